@@ -1,0 +1,74 @@
+# Each target first installs what it needs and the machine lacks (see scripts/setup).
+
+SHELL := bash
+MAKEFLAGS += --no-print-directory
+
+export TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/gsflinger/bin
+export PATH := $(TOOLS):$(PATH)
+
+# TAGS=nowindow leaves out the window back end, and with it the X11 libraries.
+TAGS ?=
+VERSION = $(shell scripts/version)
+GO_BUILD = go build -trimpath -buildvcs=false -tags '$(TAGS)' \
+	-ldflags '-X github.com/gsflinger/gsflinger/internal/version.stamped=$(VERSION)'
+TEST_TAGS := e2e,vm,wlcs,soak
+STAGES := fmt vet lint cross race e2e vm wlcs
+
+.PHONY: build run test $(STAGES) clean help
+.NOTPARALLEL:
+
+build: ## Build the commands and the examples into bin/
+	@scripts/setup build wayland
+	$(GO_BUILD) -o bin/ ./cmd/... ./examples/...
+
+run: ## Show the demo, or with no screen save a picture of it
+	@scripts/setup build run
+	@echo "Building gsflinger, gsctl and the demo into bin/"
+	@$(GO_BUILD) -o bin/ ./cmd/... ./examples/demo
+	@scripts/run-demo
+
+test: ## Run every check below
+	@scripts/setup build run wayland lint unit cross e2e vm deb wlcs
+	@for stage in $(STAGES); do \
+		echo "=== make $$stage (at $$SECONDS s)"; $(MAKE) $$stage || exit; \
+	done; echo "=== all stages passed in $$SECONDS s"
+
+fmt: ## Check the formatting
+	@scripts/setup build
+	gofmt -l . | { ! sed 's/^/needs gofmt: /' | grep .; }
+
+vet: ## Run go vet, with and without the window back end
+	@scripts/setup build wayland
+	go vet -tags $(TEST_TAGS) ./...
+	go vet -tags nowindow ./cmd/...
+
+lint: ## Run golangci-lint and shellcheck
+	@scripts/setup build wayland lint
+	golangci-lint run --allow-parallel-runners ./...
+	grep -rlIE '^#!.*(/| )(ba)?sh$$' .ci */ --exclude-dir=bin --exclude-dir=dist | xargs shellcheck
+
+cross: ## Build without cgo for amd64, arm64 and 32-bit arm
+	@scripts/setup build cross
+	scripts/cross-build
+
+race: ## Run the quick tests under the race detector
+	@scripts/setup build run wayland unit cross
+	go test -race ./...
+
+e2e: ## Run the built commands with stock apps, headless and under Xvfb
+	@scripts/setup build run wayland e2e deb
+	go test -count=1 -tags e2e ./test/e2e/...
+
+vm: ## Run the tests on kernel KMS drivers in QEMU
+	@scripts/setup build run vm deb
+	go test -count=1 -timeout 30m -tags vm ./test/vm/...
+
+wlcs: ## Run the Wayland conformance suite
+	@scripts/setup build run wayland wlcs
+	test/wlcs/run
+
+clean: ## Remove bin/ and dist/
+	rm -rf bin dist
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z0-9]+:.*## / {printf "%-10s %s\n", $$1, $$2}' Makefile
