@@ -1,0 +1,119 @@
+package vsync
+
+import (
+	"slices"
+	"time"
+
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// Offsets fixes how long after each vblank the apps and the compositor wake,
+// in place of measuring them.
+type Offsets struct{ App, Compositor time.Duration }
+
+// DefaultOffsets returns Android's offsets for a period.
+func DefaultOffsets(period time.Duration) Offsets {
+	if period < 15*time.Millisecond {
+		return Offsets{App: 2 * time.Millisecond, Compositor: time.Millisecond}
+	}
+	return Offsets{App: time.Millisecond, Compositor: time.Millisecond}
+}
+
+// Leads returns the time that an app has until the latch, and that the
+// compositor has from then until the vblank. An app gets at least a period.
+func (o Offsets) Leads(period time.Duration) (app, compositor time.Duration) {
+	app = period + o.Compositor%period - o.App%period
+	if app < period {
+		app += period
+	}
+	return app, period - o.Compositor%period
+}
+
+// MaxAcquired returns how many of an app's buffers the server holds at once
+// when the two leads add up to total.
+func MaxAcquired(total, period time.Duration) int {
+	return max(1, int((total+period-1)/period)-1)
+}
+
+// Least returns the part of a lead below which it is not worth trying for a
+// vblank. Leads are cautious, so someone who is a little late usually makes it.
+func Least(lead, period time.Duration) time.Duration { return lead - min(lead, period)/2 }
+
+const (
+	recentFrames = 16
+	warmUpFrames = 4
+	shortestHold = 60
+	longestHold  = 64 * shortestHold
+)
+
+// Estimator learns how long someone needs for a frame.
+//
+// It allows for the slowest of the recent frames. A frame slower than that is a
+// miss: it raises the allowance at once, and the raise is held for twice as
+// many frames as the last one was, so that work with a rare slow frame settles
+// on an allowance that covers it.
+type Estimator struct {
+	// Margin is added for what cannot be measured.
+	Margin time.Duration
+
+	recent [recentFrames]time.Duration
+	frames int
+
+	held       time.Duration
+	holdFrames int // the length of the present hold
+	sinceSlow  int // frames since the last that needed it
+}
+
+// Lead returns the time to allow, which is at most a period.
+func (e *Estimator) Lead(period time.Duration) time.Duration {
+	if e.frames < warmUpFrames {
+		return period
+	}
+	slowest := max(slices.Max(e.recent[:]), e.held)
+	return min(slowest+slowest/8+e.Margin, period)
+}
+
+// Observe takes the time that one frame needed.
+func (e *Estimator) Observe(took, period time.Duration) {
+	took = min(took, period)
+	e.sinceSlow++
+	switch {
+	case took > e.Lead(period):
+		e.held, e.sinceSlow = took, 0
+		e.holdFrames = min(max(2*e.holdFrames, shortestHold), longestHold)
+	case e.held > 0 && took > e.held*3/4:
+		e.held, e.sinceSlow = max(e.held, took), 0
+	case e.sinceSlow > 2*longestHold:
+		e.holdFrames, e.sinceSlow = 0, 0
+	case e.sinceSlow > e.holdFrames:
+		e.held = 0
+	}
+	e.recent[e.frames%recentFrames] = took
+	if e.frames++; e.frames == 2*recentFrames {
+		e.frames = recentFrames // so that a 32-bit count survives years of frames
+	}
+}
+
+// ID names the prediction that a frame was drawn against. 0 is none.
+type ID uint64
+
+// Timeline is one vblank that an app could aim for.
+type Timeline struct {
+	ID ID
+	// Deadline is when the frame must be with the server, fences signalled.
+	Deadline gfx.Time
+	// Present is when it would then be shown.
+	Present gfx.Time
+}
+
+// Event is VSYNC-app: the moment for one client to start a frame.
+type Event struct {
+	At gfx.Time
+	// Count goes up by one each period, whether or not anyone listened.
+	Count  uint64
+	Period time.Duration
+	// Timelines are successive vblanks. The first is the preferred one.
+	Timelines [3]Timeline
+	// MaxAcquired is how many of the client's buffers the server needs at once.
+	MaxAcquired int
+}
