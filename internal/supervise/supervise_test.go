@@ -1,0 +1,197 @@
+package supervise
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+	"golang.org/x/sys/unix"
+)
+
+func TestMain(m *testing.M) {
+	KeeperMain()
+	// Keepers inherit this; under -race each would otherwise sleep a second at exit.
+	if err := os.Setenv("GORACE", "atexit_sleep_ms=0"); err != nil {
+		panic(err)
+	}
+	goleak.VerifyTestMain(m)
+}
+
+func start(t *testing.T, cmd Command) *Process {
+	t.Helper()
+	p := Start(cmd, func(Exit) {})
+	t.Cleanup(func() {
+		p.Kill()
+		p.Wait()
+	})
+	return p
+}
+
+func shell(dir, script string) Command {
+	return Command{Args: []string{"sh", "-c", script}, Dir: dir}
+}
+
+func eventually(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(2 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("timed out waiting until %s", what)
+		}
+	}
+}
+
+// pidIn waits for a script to write a pid to a file.
+func pidIn(t *testing.T, dir, name string) (pid int) {
+	t.Helper()
+	eventually(t, name+" holds a pid", func() bool {
+		text, _ := os.ReadFile(filepath.Join(dir, name))
+		pid, _ = strconv.Atoi(strings.TrimSpace(string(text)))
+		return pid != 0
+	})
+	return pid
+}
+
+func alive(pid int) bool { return unix.Kill(pid, 0) == nil }
+
+func TestExitStatusIsAShells(t *testing.T) {
+	dir := t.TempDir()
+	for name, mode := range map[string]os.FileMode{"plain": 0o644, "garbage": 0o755} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte("text"), mode); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, c := range []struct {
+		cmd    Command
+		status int
+		says   string
+	}{
+		{shell("", "exit 0"), 0, "exited with status 0"},
+		{shell("", "exit 7"), 7, "exited with status 7"},
+		{shell("", "kill -USR1 $$"), 138, "killed by SIGUSR1"},
+		{Command{Args: []string{"no-such-app"}}, 127, `"no-such-app": command not found`},
+		{Command{Args: []string{"sh"}, Env: []string{"PATH=" + dir}}, 127, "command not found"},
+		{Command{Args: []string{"./absent"}, Dir: dir}, 127, "not found"},
+		{Command{Args: []string{"./plain"}, Dir: dir}, 126, "chmod +x"},
+		{Command{Args: []string{"./garbage"}, Dir: dir}, 126, "#! line"},
+		{shell(dir+"/absent", "exit 0"), 126, "correct the app's directory"},
+	} {
+		if got := start(t, c.cmd).Wait(); got.Status != c.status || !strings.Contains(got.String(), c.says) {
+			t.Errorf("%q: got %d, %q; want %d, %q", c.cmd.Args, got.Status, got, c.status, c.says)
+		}
+	}
+}
+
+func TestArgumentsArriveUntouched(t *testing.T) {
+	dir := t.TempDir()
+	args := []string{"two words", "$(touch x); *", "", "caf\xe9", "a\nb"}
+	cmd := shell(dir, `printf '%s|' "$@" "$GREETING" >out`)
+	cmd.Args, cmd.Env = slices.Concat(cmd.Args, []string{"sh"}, args), []string{"GREETING=hello"}
+	start(t, cmd).Wait()
+	got, err := os.ReadFile(filepath.Join(dir, "out"))
+	if want := strings.Join(args, "|") + "|hello|"; err != nil || string(got) != want {
+		t.Errorf("the app got %q, %v; want %q", got, err, want)
+	}
+}
+
+func TestTheAppInheritsOnlyTheStandardDescriptors(t *testing.T) {
+	if exit := start(t, shell("", "test ! -e /proc/$$/fd/3")).Wait(); exit.Status != 0 {
+		t.Error("the app inherited the keeper's link to the server")
+	}
+}
+
+// family starts a child, and an orphan in a session of its own.
+const family = `sleep 600 & echo $! >child; (setsid sh -c 'echo $$ >orphan; exec sleep 600' &); `
+
+func TestTheWholeTreeEnds(t *testing.T) {
+	for name, c := range map[string]struct {
+		script string
+		end    func(*Process) error
+		status int
+	}{
+		"on Terminate":            {family + "exec sleep 600", func(p *Process) error { p.Terminate(); return nil }, 143},
+		"on Kill":                 {family + "exec sleep 600", func(p *Process) error { p.Kill(); return nil }, 137},
+		"when it ignores SIGTERM": {"trap '' TERM; " + family + "wait", func(p *Process) error { p.Terminate(); return nil }, 137},
+		"when the app dies":       {family + "wait", func(p *Process) error { return unix.Kill(p.PID(), unix.SIGKILL) }, 137},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			p := start(t, shell(dir, c.script))
+			eventually(t, "the app runs", func() bool { return p.PID() != 0 })
+			pids := []int{p.PID(), pidIn(t, dir, "child"), pidIn(t, dir, "orphan")}
+			eventually(t, "it owns its family", func() bool {
+				return !slices.ContainsFunc(pids, func(pid int) bool { return !p.Owns(pid) })
+			})
+			if p.Owns(os.Getpid()) {
+				t.Error("the app owns the server")
+			}
+			if err := c.end(p); err != nil {
+				t.Fatal(err)
+			}
+			if exit := p.Wait(); exit.Status != c.status || slices.ContainsFunc(pids, alive) {
+				t.Errorf("got %v, want status %d and none of %v left", exit, c.status, pids)
+			}
+		})
+	}
+}
+
+func TestAStoppedAppIsSeenAndStillHearsTerminate(t *testing.T) {
+	p := start(t, shell("", "trap 'exit 5' TERM; kill -STOP $$; exit 6"))
+	eventually(t, "the app is stopped", p.Stopped)
+	p.Terminate()
+	if exit := p.Wait(); exit.Status != 5 {
+		t.Errorf("got %v, want the status from its SIGTERM handler", exit)
+	}
+}
+
+func TestAKilledKeeperTakesItsAppAlong(t *testing.T) {
+	p := start(t, shell("", "exec sleep 600"))
+	eventually(t, "the app runs", func() bool { return p.PID() != 0 })
+	app := strconv.Itoa(p.PID())
+	if err := unix.Kill(int(p.keeperPID.Load()), unix.SIGKILL); err != nil {
+		t.Fatal(err)
+	}
+	if exit := p.Wait(); exit.Signal != unix.SIGKILL {
+		t.Errorf("got %v, want SIGKILL", exit)
+	}
+	eventually(t, "the app is dead", func() bool {
+		_, err := os.Readlink("/proc/" + app + "/exe") // also fails for a zombie that init has yet to collect
+		return err != nil
+	})
+}
+
+func TestAProcessNameCannotForgeItsParent(t *testing.T) {
+	if got := parseStat([]byte("7 (a) S 1 (b) T 42 7 7 0")); got != (stat{parent: 42, stopped: true}) {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestEnvironment(t *testing.T) {
+	desktop := []string{"LANG=C", "DISPLAY=:0", "GDK_BACKEND=x11", "WAYLAND_DISPLAY=outer", "NOTIFY_SOCKET=/n", "XDG_RUNTIME_DIR=/run/a/"}
+	for _, c := range []struct {
+		server []string
+		socket string
+		own    map[string]string
+		want   []string
+	}{
+		{desktop, "/run/a/w-1", nil, []string{"LANG=C", "GDK_BACKEND=wayland", "WAYLAND_DISPLAY=w-1"}},
+		{desktop, "/run/b/w-1", nil, []string{"XDG_RUNTIME_DIR=/run/a/", "WAYLAND_DISPLAY=/run/b/w-1"}},
+		{nil, "/run/b/w-1", nil, []string{"XDG_RUNTIME_DIR=/run/b", "WAYLAND_DISPLAY=w-1"}},
+		{desktop, "/run/a/w-1", map[string]string{"QT_QPA_PLATFORM": "x", "XDG_RUNTIME_DIR": "/c"}, []string{"QT_QPA_PLATFORM=x", "WAYLAND_DISPLAY=/run/a/w-1"}},
+	} {
+		got := Environment(c.server, c.socket, c.own)
+		for _, variable := range c.want {
+			if !slices.Contains(got, variable) {
+				t.Errorf("%q lacks %s", got, variable)
+			}
+		}
+		if slices.Contains(got, "DISPLAY=:0") || slices.Contains(got, "NOTIFY_SOCKET=/n") {
+			t.Errorf("%q holds a variable of the server's", got)
+		}
+	}
+}
