@@ -1,0 +1,104 @@
+// Package seat gets the server its display and input devices, and tells it when
+// they are taken away by a switch of virtual terminal.
+//
+// Root opens devices itself and handles the terminal. Anyone else asks logind
+// or seatd through libseat, and failing that opens what file permissions allow.
+// A Seat belongs to the loop.
+package seat
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"slices"
+
+	"github.com/gsflinger/gsflinger/internal/loop"
+)
+
+var errTaken = errors.New("the seat is held by another session (switch to this session's terminal, or stop the other display server)")
+
+// provider is one way of getting devices.
+type provider interface {
+	name() string
+	open(path string) (fd int, err error)
+	release(fd int)
+	switchTo(vt int) error
+	close()
+}
+
+// Seat is a set of devices and the right to use them.
+type Seat struct {
+	provider  provider
+	active    bool
+	observers []*func(active bool)
+}
+
+// Open joins the seat. It may wait a few seconds for a seat manager, so call it before the loop runs.
+func Open(l *loop.Loop, log *slog.Logger) (*Seat, error) {
+	s := &Seat{active: true}
+	var unmanaged error
+	if os.Geteuid() != 0 || os.Getenv("LIBSEAT_BACKEND") != "" {
+		s.provider, unmanaged = openManaged(l, log, s.setActive)
+	}
+	if errors.Is(unmanaged, errTaken) {
+		return nil, unmanaged
+	}
+	if s.provider == nil {
+		s.provider = &direct{loop: l, log: log, setActive: s.setActive, unmanaged: unmanaged}
+	}
+	return s, nil
+}
+
+// DefaultName returns the name of the seat that Open would join.
+func DefaultName() string { return cmp.Or(os.Getenv("XDG_SEAT"), "seat0") }
+
+// Name returns the seat's name, as in udev's ID_SEAT.
+func (s *Seat) Name() string { return s.provider.name() }
+
+// Active reports whether the devices are ours at the moment.
+func (s *Seat) Active() bool { return s.active }
+
+// Observe calls f whenever Active changes, until stop is called. Before f
+// returns from being told false, it must have stopped using the display and
+// closed its input devices, which have to be opened again afterwards.
+func (s *Seat) Observe(f func(active bool)) (stop func()) {
+	s.observers = append(s.observers, &f)
+	return func() {
+		s.observers = slices.DeleteFunc(slices.Clone(s.observers), func(o *func(bool)) bool { return o == &f })
+	}
+}
+
+func (s *Seat) setActive(active bool) {
+	if s.active == active {
+		return
+	}
+	s.active = active
+	for _, f := range s.observers {
+		(*f)(active)
+	}
+}
+
+// OpenDevice opens a DRM card or an input device: read-write, non-blocking and
+// close-on-exec. Give the descriptor back with CloseDevice. An error wraps a [syscall.Errno].
+func (s *Seat) OpenDevice(path string) (fd int, err error) {
+	if fd, err = s.provider.open(path); err != nil {
+		return -1, fmt.Errorf("open %s: %w", path, err)
+	}
+	return fd, nil
+}
+
+// CloseDevice closes a descriptor that came from OpenDevice.
+func (s *Seat) CloseDevice(fd int) { s.provider.release(fd) }
+
+// SwitchVT asks for another virtual terminal, counted from 1. Observers hear of it later.
+func (s *Seat) SwitchVT(vt int) error {
+	if err := s.provider.switchTo(vt); err != nil {
+		return fmt.Errorf("switch to virtual terminal %d: %w", vt, err)
+	}
+	return nil
+}
+
+// Close leaves the seat and gives the console back. Close the devices first.
+func (s *Seat) Close() { s.provider.close() }
