@@ -1,0 +1,193 @@
+package wayland
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gsflinger/gsflinger/internal/loop"
+	"github.com/gsflinger/gsflinger/protocol/wire"
+)
+
+// In one turn of the loop a client gets one read, and turnBudget to have it
+// served. The clock is read after every requestsPerCheck requests.
+const (
+	turnBudget       = 500 * time.Microsecond
+	requestsPerCheck = 16
+)
+
+// Credentials identify the process at the other end of a connection.
+type Credentials struct {
+	PID      int
+	UID, GID uint32
+}
+
+// Client is one connection.
+type Client struct {
+	server  *Server
+	id      uint64
+	peer    Credentials
+	trusted bool
+
+	socket  int // -1 once torn down
+	watch   *loop.Watch
+	resume  *loop.Timer // armed while requests that were read await their turn
+	request Request
+	event   Event
+	queued  bool // in server.unflushed
+	blocked bool // the socket is full
+	ended   bool
+
+	objects    table
+	display    display
+	registries []*registry
+	used, max  [quotaCount]int64
+	onDrain    hooks
+	onDestroy  hooks
+}
+
+func newClient(s *Server, socket int, peer Credentials) *Client {
+	s.lastClient++
+	c := &Client{server: s, id: s.lastClient, peer: peer, trusted: s.trusts(peer.UID), socket: socket}
+	c.request.client, c.event.client = c, c
+	c.resume = s.loop.NewTimer(c.serve)
+	c.max = s.limitsFor(c)
+	c.attach(&c.display, displayID, 1)
+	return c
+}
+
+// Server returns the server that c is connected to.
+func (c *Client) Server() *Server { return c.server }
+
+// ID returns a number that no other client of this server has had.
+func (c *Client) ID() uint64 { return c.id }
+
+// Credentials returns who connected.
+func (c *Client) Credentials() Credentials { return c.peer }
+
+// Trusted reports whether c may capture, inject input and control other clients.
+func (c *Client) Trusted() bool { return c.trusted }
+
+// Alive reports false from the moment c fails or disconnects.
+func (c *Client) Alive() bool { return !c.ended }
+
+// Stalled reports whether c has stopped reading, so that events pile up in the server.
+func (c *Client) Stalled() bool { return c.blocked }
+
+// OnDrain calls f each time a stalled client has caught up.
+func (c *Client) OnDrain(f func()) Hook { return c.onDrain.add(f) }
+
+// OnDestroy calls f when c has gone, after its resources have been destroyed.
+func (c *Client) OnDestroy(f func()) Hook { return c.onDestroy.add(f) }
+
+// Object returns the resource with the given id, or nil.
+func (c *Client) Object(id uint32) Object { return c.objects.get(id) }
+
+func (c *Client) String() string { return fmt.Sprintf("client %d (pid %d)", c.id, c.peer.PID) }
+
+// Fail tells the client what it did wrong and disconnects it.
+func (c *Client) Fail(err error) {
+	if !c.ended {
+		c.server.log.Warn("disconnected a client", "pid", c.peer.PID, "uid", c.peer.UID, "error", err.Error())
+		c.sendError(err)
+		c.Disconnect()
+	}
+}
+
+// Disconnect ends the connection. The resources are destroyed later in this
+// turn, so the caller need not fear being called back.
+func (c *Client) Disconnect() {
+	if !c.ended {
+		c.ended = true
+		c.server.loop.Defer(c.teardown)
+	}
+}
+
+func (c *Client) teardown() {
+	if c.socket < 0 {
+		return
+	}
+	_ = c.event.Flush(c.socket) // a parting error is sent if there is room, and not waited for
+	c.event.Discard()
+	c.request.Close()
+	c.resume.Stop()
+	c.watch.Close()
+	_ = unix.Close(c.socket) // the descriptor is gone whatever close says
+	c.socket, c.ended, c.registries = -1, true, nil
+	c.server.clients = slices.DeleteFunc(c.server.clients, func(other *Client) bool { return other == c })
+	for _, o := range c.objects.newestFirst() {
+		o.resource().Destroy()
+	}
+	c.objects = table{}
+	c.onDestroy.fireOnce()
+}
+
+func (c *Client) ready(events loop.Events) {
+	if events&loop.Writable != 0 {
+		c.flush()
+	}
+	if events&(loop.Readable|loop.Hangup) == 0 || c.ended || c.resume.Armed() {
+		return
+	}
+	switch err := c.request.Fill(c.socket); {
+	case err == nil:
+		c.serve()
+	case errors.Is(err, wire.ErrWouldBlock):
+	case errors.Is(err, io.EOF), errors.Is(err, unix.ECONNRESET):
+		c.Disconnect()
+	default:
+		c.Fail(err)
+	}
+}
+
+func (c *Client) serve() {
+	clock := c.server.loop
+	deadline := clock.ReadClock().Add(turnBudget)
+	for served := 1; !c.ended; served++ {
+		header, ok, err := c.request.Next()
+		if ok {
+			err = c.dispatch(header)
+		}
+		if err != nil {
+			c.Fail(err)
+		}
+		if !ok {
+			return
+		}
+		if served%requestsPerCheck == 0 && clock.ReadClock() > deadline {
+			c.resume.After(0)
+			return
+		}
+	}
+}
+
+func (c *Client) flush() {
+	if c.ended {
+		return
+	}
+	err := c.event.Flush(c.socket)
+	blocked := errors.Is(err, wire.ErrWouldBlock)
+	if errors.Is(err, unix.EPIPE) || errors.Is(err, unix.ECONNRESET) {
+		c.event.Discard() // the client has left, but its last requests still count
+	} else if err != nil && !blocked {
+		c.Fail(err)
+		return
+	}
+	if blocked == c.blocked {
+		return
+	}
+	c.blocked = blocked
+	awaited := loop.Readable
+	if blocked {
+		awaited |= loop.Writable
+	}
+	if err := c.watch.Set(awaited); err != nil {
+		c.Fail(err)
+	} else if !blocked {
+		c.onDrain.fire()
+	}
+}
