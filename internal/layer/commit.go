@@ -1,0 +1,164 @@
+package layer
+
+import (
+	"slices"
+
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// Due reports whether a screen has work, given the next latch it could make.
+// If so it returns the earliest expected present time, no sooner than the
+// latch's, of a frame whose commit would do something.
+func (t *Tree) Due(latch Latch) (gfx.Time, bool) {
+	if s := t.screen(latch.Stack); s != nil && s.changed > s.latched {
+		return latch.Present, true
+	}
+	for _, l := range t.dying {
+		if !t.claimOn(l, latch.Stack).elsewhere() {
+			return latch.Present, true
+		}
+	}
+	due := never
+	for _, q := range t.queues {
+		if !t.belongsElsewhere(q.head, latch.Stack) && (q.closed || !q.head.blocked()) {
+			due = min(due, q.head.dueAt(&latch))
+		}
+	}
+	return due, due != never
+}
+
+// Commit takes every transaction that is ready for a screen's next frame, and
+// fills batch, which must have been completed if it was used before. Other
+// screens may have work afterwards.
+func (t *Tree) Commit(latch Latch, batch *Batch) {
+	if len(batch.observers) > 0 {
+		panic("layer: Commit into a Batch that was not completed")
+	}
+	t.commits++
+	*batch = Batch{
+		Latch: latch, Serial: t.commits,
+		Buffers: emptied(batch.Buffers), Refusals: emptied(batch.Refusals), observers: batch.observers,
+	}
+	t.busy = true
+	t.takeReady(batch)
+	t.reap(latch.Stack)
+	if s := t.screen(latch.Stack); s != nil {
+		s.latched = t.version
+	}
+	batch.Reshaped, t.reported = t.reported != t.shape, t.shape
+	t.settle()
+	for _, f := range t.onCommit {
+		f(batch)
+	}
+	for _, o := range batch.observers {
+		o.Committed(batch)
+	}
+}
+
+// takeReady scans the queues until nothing moves, as a buffer from one can
+// clear a barrier in another.
+func (t *Tree) takeReady(batch *Batch) {
+	for moved := true; moved; {
+		moved = false
+		for _, q := range t.queues {
+			for q.head != nil && t.ready(q.head, &batch.Latch) {
+				t.take(q.pop(), batch)
+				moved = true
+			}
+		}
+		moved = moved || t.discardHopeless()
+	}
+	t.queues = slices.DeleteFunc(t.queues, func(q *Queue) bool {
+		q.listed = q.head != nil
+		return !q.listed
+	})
+}
+
+func (t *Tree) ready(e *queued, latch *Latch) bool {
+	return !t.belongsElsewhere(e, latch.Stack) && e.dueAt(latch) == latch.Present && !e.blocked() && !e.overruns(t.commits)
+}
+
+func (t *Tree) discardHopeless() (discarded bool) {
+	for _, q := range t.queues {
+		for q.closed && q.head != nil && q.head.blocked() {
+			t.discard(q.pop())
+			discarded = true
+		}
+	}
+	return discarded
+}
+
+func (t *Tree) take(e *queued, batch *Batch) {
+	t.reparent(e, batch)
+	for i := range e.changes {
+		c := &e.changes[i]
+		if c.layer.destroyed {
+			t.endLease(c.buffer.Lease)
+			continue
+		}
+		t.update(c)
+		switch {
+		case c.set&propBuffer != 0:
+			t.latch(c.layer, c, e, batch)
+		case c.set&propDamage != 0:
+			t.repaint(c.layer, &c.damage)
+		}
+	}
+	batch.Transactions++
+	batch.observers = append(batch.observers, e.observers...)
+	t.recycle(e)
+}
+
+// reparent detaches every layer that moves before it attaches any, so that a
+// parent and its child can change places whichever was named first.
+func (t *Tree) reparent(e *queued, batch *Batch) {
+	t.moves = t.moves[:0]
+	for i := range e.changes {
+		c := &e.changes[i]
+		l := c.layer
+		if c.set&propParent == 0 || l.destroyed || c.parent != nil && c.parent == l.parent {
+			continue
+		}
+		t.moves = append(t.moves, move{layer: l, from: l.parent, to: c.parent})
+		t.restructure(l)
+		if l.detach(); c.parent == nil {
+			l.relate(nil)
+		}
+	}
+	for _, m := range t.moves {
+		if err := m.layer.moveUnder(m.to); err != nil {
+			batch.Refusals = append(batch.Refusals, Refusal{m.layer, err})
+			_ = m.layer.moveUnder(m.from) // offscreen if other moves have taken its room there
+		}
+		t.restructure(m.layer)
+	}
+	clear(t.moves)
+}
+
+type move struct{ layer, from, to *Layer }
+
+// update sets a layer's properties. Setting what is already set dirties nothing.
+func (t *Tree) update(c *change) {
+	if c.set&^(propBuffer|propDamage|propParent) == 0 && c.mask == 0 {
+		return
+	}
+	l := c.layer
+	next, relative := l.state, l.relative
+	next.override(&c.State, c.set, c.mask)
+	if c.set&propZ != 0 {
+		if relative = c.relative; relative == l.parent {
+			relative = nil
+		}
+	}
+	switch {
+	case relative != l.relative || next.Z != l.state.Z || next.Stack != l.state.Stack || next.Flags != l.state.Flags:
+		t.restructure(l)
+		l.state = next
+		l.relate(relative)
+		l.unsort()
+		t.restructure(l)
+	case next != l.state:
+		l.state = next
+		t.reshape(l)
+	}
+}

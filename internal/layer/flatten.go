@@ -1,0 +1,163 @@
+package layer
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// View says what part of the tree to flatten, and onto what.
+type View struct {
+	// Stack is shown on black, unless Root is set.
+	Stack Stack
+	// Root shows one subtree in its own space, on a clear background, even if it is offscreen.
+	Root *Layer
+	// ChildrenOnly leaves out Root's own content.
+	ChildrenOnly bool
+
+	// ToTarget maps the stack's space, or Root's, to the target's pixels.
+	ToTarget gfx.Matrix
+	Size     image.Point
+
+	// BlackSecure shows secure buffers as opaque black. Every capture sets it.
+	BlackSecure bool
+	// Skip leaves out the layers with any of these flags: SkipScreenshot for a
+	// capture of a screen, Cursor for one without the pointer.
+	Skip Flags
+	// Exclude leaves out these layers and their subtrees.
+	Exclude []*Layer
+	// Permit, if set, leaves out the layers whose owners it refuses.
+	Permit func(Owner) bool
+}
+
+// ErrBadCapture means that a capture's crop or scale gives no usable picture.
+var ErrBadCapture = errors.New("cannot capture")
+
+// CaptureView returns a view of crop, magnified by scale, with secure buffers
+// black. The caller sets the Stack or the Root.
+func CaptureView(crop gfx.Rect, scale float64) (View, error) {
+	if crop.Empty() {
+		return View{}, fmt.Errorf("%w: the layer has no buffer and no crop, so give the area to capture", ErrBadCapture)
+	}
+	w, h := math.Round(crop.Dx()*scale), math.Round(crop.Dy()*scale)
+	if fits := w >= 1 && h >= 1 && w <= gfx.MaxBufferSide && h <= gfx.MaxBufferSide; !fits {
+		return View{}, fmt.Errorf("%w: %gx%g at scale %g must give sides of 1 to %d pixels",
+			ErrBadCapture, crop.Dx(), crop.Dy(), scale, gfx.MaxBufferSide)
+	}
+	return View{ToTarget: gfx.Stretch(crop, gfx.Rect{Right: w, Bottom: h}), Size: image.Pt(int(w), int(h)), BlackSecure: true}, nil
+}
+
+// CaptureView returns the view for a screenshot of l. An empty crop means its Extent.
+func (l *Layer) CaptureView(crop gfx.Rect, scale float64) (View, error) {
+	if l.Destroyed() {
+		return View{}, ErrDestroyed
+	}
+	if crop.Empty() {
+		crop = l.Extent()
+	}
+	view, err := CaptureView(crop, scale)
+	view.Root = l
+	return view, err
+}
+
+// Flatten fills frame with a view of the committed tree, reusing its room and
+// leaving its Damage alone. It reports whether a secure layer is in the picture.
+func (t *Tree) Flatten(view *View, frame *compose.Frame) (secure bool) {
+	frame.Size, frame.Transparent = view.Size, view.Root != nil
+	stale := frame.Layers
+	frame.Layers = frame.Layers[:0]
+	nodes := t.nodesFor(view)
+	for i := range nodes {
+		n := &nodes[i]
+		if !n.draws() || !view.wants(n) {
+			continue
+		}
+		last := len(frame.Layers)
+		frame.Layers = slices.Grow(frame.Layers, 1)[:last+1]
+		if !n.flatten(view, &frame.Layers[last]) {
+			frame.Layers = frame.Layers[:last]
+			continue
+		}
+		secure = secure || n.flags&Secure != 0
+	}
+	clear(stale[min(len(stale), len(frame.Layers)):])
+	return secure
+}
+
+func (t *Tree) nodesFor(view *View) []node {
+	if view.Root == nil && len(view.Exclude) == 0 {
+		return t.resolve().nodes
+	}
+	s := snapshot{exclude: view.Exclude}
+	if view.Root == nil {
+		s.addRoots(t)
+		return s.nodes
+	}
+	fromTarget, _ := view.ToTarget.Invert() // if there is none the clip is empty
+	sc := scope{root: view.Root, base: outermost(fromTarget.Bounds(gfx.RectOf(image.Rectangle{Max: view.Size})))}
+	sc.base.flags = view.Root.ancestralFlags() & Secure
+	if sc.base.descend(view.Root, gfx.Identity()) && !slices.Contains(view.Exclude, view.Root) {
+		s.add(&sc, view.Root, sc.base, 0)
+	}
+	return s.nodes
+}
+
+func (v *View) wants(n *node) bool {
+	switch {
+	case v.Root == nil && n.stack != v.Stack, n.flags&v.Skip != 0:
+		return false
+	case v.ChildrenOnly && v.Root != nil && n.id == v.Root.id:
+		return false
+	}
+	return v.Permit == nil || v.Permit(n.layer.owner)
+}
+
+// draws reports whether the node has something to show.
+func (n *node) draws() bool {
+	l := n.layer
+	return n.alpha > 0 && !n.bounds.Empty() && (n.background || l.lease != nil || l.kind == KindColor && l.state.Color.A > 0)
+}
+
+// flatten fills out, and reports false if the node misses the target.
+func (n *node) flatten(view *View, out *compose.Layer) bool {
+	*out = compose.Layer{
+		ID: n.id, Bounds: n.bounds, ToTarget: n.toStack.Then(view.ToTarget),
+		Corners: n.corners, Alpha: n.alpha,
+	}
+	_, invertible := out.ToTarget.Invert()
+	if !invertible || out.ToTarget.Bounds(n.bounds).Intersect(gfx.RectOf(image.Rectangle{Max: view.Size})).Empty() {
+		return false
+	}
+	l := n.layer
+	switch {
+	case n.background:
+		out.Color = l.state.Background
+	case l.lease == nil:
+		out.Color = l.state.Color
+	case view.BlackSecure && n.flags&Secure != 0:
+		out.Color, out.Alpha = gfx.Color{A: 1}, 1
+		return true
+	case !l.flattenBuffer(out):
+		return false
+	}
+	if n.hasRecolor {
+		out.Recolor, out.HasRecolor = n.recolor, true
+	}
+	return true
+}
+
+func (l *Layer) flattenBuffer(out *compose.Layer) bool {
+	s := &l.state
+	out.Buffer, out.Lease = l.Buffer(), l.lease
+	out.Crop, out.ToBuffer = l.sampling()
+	out.IgnoreAlpha, out.StraightAlpha, out.Cursor = s.Flags&Opaque != 0, s.Flags&StraightAlpha != 0, s.Flags&Cursor != 0
+	out.OpaqueHint, out.TransparentHint = s.OpaqueHint, s.TransparentHint
+	out.Content = compose.Content{Source: uint64(l.id), Serial: l.serial, Damage: l.damage.rects}
+	_, invertible := out.ToBuffer.Invert()
+	return invertible
+}

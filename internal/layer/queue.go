@@ -1,0 +1,194 @@
+package layer
+
+import (
+	"math"
+	"time"
+
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// Queue is an apply token: its transactions are taken in the order they were
+// applied, and one that is not ready holds up only those behind it.
+type Queue struct {
+	tree       *Tree
+	head, tail *queued
+	length     int
+	listed     bool // in the tree's queues
+	closed     bool
+}
+
+// queued is a transaction that has been applied.
+type queued struct {
+	Transaction
+	submitted gfx.Time
+	next      *queued
+}
+
+// NewQueue returns an empty queue. It costs nothing while it is empty.
+func (t *Tree) NewQueue() *Queue { return &Queue{tree: t} }
+
+// Apply queues tx's contents for a commit, and leaves tx empty.
+func (q *Queue) Apply(tx *Transaction, now gfx.Time) {
+	t := q.tree
+	e := t.spareEntry()
+	e.Transaction, *tx = *tx, e.Transaction
+	e.submitted = now
+	for i := range e.changes {
+		for _, l := range e.changes[i].named() {
+			if l != nil {
+				l.Ref()
+			}
+		}
+	}
+	if q.head == nil {
+		q.head = e
+	} else {
+		q.tail.next = e
+	}
+	q.tail = e
+	q.length++
+	if !q.listed {
+		q.listed = true
+		t.queues = append(t.queues, q)
+	}
+	t.onWork()
+}
+
+// Len returns the number of transactions waiting.
+func (q *Queue) Len() int { return q.length }
+
+// Close says that the queue's client has gone. What it applied still takes
+// effect, except that a transaction that waits at a gate or a barrier is discarded.
+func (q *Queue) Close() {
+	if q.closed = true; q.head != nil {
+		q.tree.onWork()
+	}
+}
+
+func (q *Queue) pop() *queued {
+	e := q.head
+	if q.head, e.next = e.next, nil; q.head == nil {
+		q.tail = nil
+	}
+	q.length--
+	return e
+}
+
+// maxSpareEntries keeps a burst of transactions from holding memory for good.
+const maxSpareEntries = 256
+
+func (t *Tree) spareEntry() *queued {
+	n := len(t.spare) - 1
+	if n < 0 {
+		return new(queued)
+	}
+	e := t.spare[n]
+	t.spare = t.spare[:n]
+	return e
+}
+
+// recycle lets go of the layers that e named, and keeps e for another Apply.
+func (t *Tree) recycle(e *queued) {
+	for i := range e.changes {
+		for _, l := range e.changes[i].named() {
+			if l != nil {
+				l.Release()
+			}
+		}
+	}
+	if e.reset(); len(t.spare) < maxSpareEntries {
+		t.spare = append(t.spare, e)
+	}
+}
+
+func (t *Tree) discard(e *queued) {
+	for i := range e.changes {
+		t.endLease(e.changes[i].buffer.Lease)
+	}
+	t.abandoned = append(t.abandoned, e.observers...)
+	t.recycle(e)
+}
+
+// never is the time at which a transaction is due if it waits for something other than time.
+const never = gfx.Time(math.MaxInt64)
+
+// dueAt returns the earliest expected present time, from the latch's own on,
+// of a frame that may take the transaction.
+func (e *queued) dueAt(latch *Latch) gfx.Time {
+	const (
+		implausibleDelay      = time.Second
+		implausiblePrediction = 100 * time.Millisecond
+	)
+	if e.desired != 0 {
+		if e.desired >= latch.Present && e.desired.Sub(latch.Present) < implausibleDelay {
+			return e.desired + 1
+		}
+		return latch.Present
+	}
+	if e.vsyncID != 0 && latch.Predictions != nil {
+		predicted, known := latch.Predictions.PredictedPresent(e.vsyncID)
+		if early := predicted.Sub(latch.Present); known && early >= latch.Period/2 && early < implausiblePrediction {
+			return predicted.Add(1 - latch.Period/2)
+		}
+	}
+	return latch.Present
+}
+
+// blocked reports whether a buffer waits at a gate or a barrier.
+func (e *queued) blocked() bool {
+	for i := range e.changes {
+		l, s := e.changes[i].layer, &e.changes[i].buffer
+		switch {
+		case s.Lease == nil || l.destroyed || s.staleFor(l):
+		case s.Gate != nil && !s.Gate.open:
+			return true
+		case s.Barrier != 0 && (s.Producer != l.producer || l.reached < s.Barrier):
+			return true
+		}
+	}
+	return false
+}
+
+// overruns reports whether e would replace a buffer that has to be shown first.
+func (e *queued) overruns(commit uint64) bool {
+	for i := range e.changes {
+		c := &e.changes[i]
+		if c.buffer.Lease != nil && e.desired == 0 && c.layer.latched == commit && c.layer.state.Flags&Backpressure != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// claim says which screens have an interest in some layers, as seen from one of them.
+type claim uint8
+
+const (
+	claimHere claim = 1 << iota
+	claimOther
+)
+
+// elsewhere reports whether the layers are left to another screen's commit.
+// Those on no screen go to whichever commits first, as do those on several.
+func (c claim) elsewhere() bool { return c == claimOther }
+
+func (t *Tree) claimOn(l *Layer, stack Stack) claim {
+	switch on, ok := l.Stack(); {
+	case !ok || t.screen(on) == nil:
+		return 0
+	case on == stack:
+		return claimHere
+	}
+	return claimOther
+}
+
+func (t *Tree) belongsElsewhere(e *queued, stack Stack) bool {
+	if len(t.screens) == 0 || len(t.screens) == 1 && t.screens[0].Stack == stack {
+		return false
+	}
+	var all claim
+	for i := range e.changes {
+		all |= t.claimOn(e.changes[i].layer, stack) | t.claimOn(e.changes[i].parent, stack)
+	}
+	return all.elsewhere()
+}

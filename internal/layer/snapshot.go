@@ -1,0 +1,186 @@
+package layer
+
+import (
+	"image"
+	"slices"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// snapshot lists the layers that are not hidden, back to front, with their
+// geometry worked out. New pixels in a buffer of the same size leave it good.
+//
+// One walk in drawing order builds it. A layer reached through a relative link
+// takes its state from its real ancestors, which are looked up on the spot. A
+// loop of links is never reached from a root, so it is not drawn.
+type snapshot struct {
+	shape uint64 // the tree's, when this was built
+	nodes []node
+
+	exclude []*Layer
+	mirrors []*Layer // those being walked, to stop at two that show each other
+	// copies counts the layers visited inside each client's mirrors, as mirrors
+	// of mirrors multiply.
+	copies map[uint64]int
+}
+
+// node is one appearance of a layer, or of its background.
+type node struct {
+	layer *Layer
+	id    compose.LayerID
+	effective
+	background bool
+	mirrorClip gfx.Rect // for a mirrored copy, the mirror's bounds on the stack
+}
+
+// The top bits of an ID mark what is not a layer itself.
+const (
+	mirroredID   compose.LayerID = 1 << 63
+	backgroundID compose.LayerID = 1 << 62
+)
+
+func (n *node) mirrored() bool { return n.id&mirroredID != 0 }
+
+// maxLevels bounds the walk, which relative links and mirrors can take deeper than MaxDepth.
+const maxLevels = 4 * MaxDepth
+
+// scope is a subtree being walked: the whole tree, a mirror's source or a captured layer.
+type scope struct {
+	root *Layer
+	base effective // root's own
+	// For a mirror:
+	salt  compose.LayerID
+	payer uint64
+	clip  gfx.Rect
+}
+
+// resolve returns the snapshot of the committed tree.
+func (t *Tree) resolve() *snapshot {
+	s := &t.snapshot
+	if s.shape == t.shape {
+		return s
+	}
+	s.shape, s.nodes = t.shape, emptied(s.nodes)
+	clear(s.copies)
+	s.addRoots(t)
+	for i := range s.nodes {
+		n := &s.nodes[i]
+		if !n.background && (n.layer.resolved != s.shape || !n.mirrored()) {
+			n.layer.node, n.layer.resolved = i, s.shape
+		}
+	}
+	return s
+}
+
+// rootClip is so large that a root is not clipped, yet a colour layer has an area to fill.
+func (t *Tree) rootClip() gfx.Rect {
+	size := image.Pt(5000, 5000)
+	if len(t.screens) > 0 {
+		size = image.Point{}
+	}
+	for _, s := range t.screens {
+		size = image.Pt(max(size.X, s.Size.X), max(size.Y, s.Size.Y))
+	}
+	return gfx.RectOf(image.Rectangle{Min: size.Mul(-10), Max: size.Mul(10)})
+}
+
+func (s *snapshot) addRoots(t *Tree) {
+	whole := scope{root: &t.top, base: outermost(t.rootClip())}
+	s.addOrdered(&whole, t.top.drawingOrder(), &whole.base, 0)
+}
+
+// addOrdered adds layers that are ordered under one whose state is under.
+func (s *snapshot) addOrdered(sc *scope, layers []*Layer, under *effective, level int) {
+	for _, l := range layers {
+		if level > maxLevels || sc.salt != 0 && !s.charge(sc.payer) {
+			return
+		}
+		e, shown := *under, true
+		if l.relative != nil {
+			e, shown = s.inherited(sc, l.parent)
+		}
+		if shown && l != sc.root && e.descend(l, l.toParent()) && !slices.Contains(s.exclude, l) {
+			s.add(sc, l, e, level+1)
+		}
+	}
+}
+
+func (s *snapshot) add(sc *scope, l *Layer, e effective, level int) {
+	n := node{layer: l, id: l.id, effective: e, mirrorClip: sc.clip}
+	if sc.salt != 0 {
+		n.id = (sc.salt+l.id)&^backgroundID | mirroredID
+	}
+	if l.state.Background.A > 0 {
+		background := n
+		background.id, background.background = n.id|backgroundID, true
+		s.nodes = append(s.nodes, background)
+	}
+	order := l.drawingOrder()
+	below := 0
+	for below < len(order) && order[below].state.Z < 0 {
+		below++
+	}
+	s.addOrdered(sc, order[:below], &e, level)
+	s.nodes = append(s.nodes, n)
+	if l.source != nil {
+		s.addMirrored(sc, &n, level)
+	}
+	s.addOrdered(sc, order[below:], &e, level)
+}
+
+func (s *snapshot) addMirrored(sc *scope, mirror *node, level int) {
+	const spread = 0x9e3779b97f4a7c15 // keeps different mirrors' copies apart
+	source := mirror.layer.source
+	inner := scope{
+		root: source, base: mirror.effective,
+		salt: mirror.id * spread, payer: mirror.layer.owner.Client, clip: mirror.toStack.Bounds(mirror.bounds),
+	}
+	if sc.salt != 0 {
+		inner.payer = sc.payer
+	}
+	if source.destroyed || slices.Contains(s.mirrors, mirror.layer) || slices.Contains(s.exclude, source) ||
+		!inner.base.descend(source, source.toParent()) {
+		return
+	}
+	inner.base.stack = mirror.stack
+	inner.base.flags |= source.ancestralFlags() & Secure
+	s.mirrors = append(s.mirrors, mirror.layer)
+	s.add(&inner, source, inner.base, level+1)
+	s.mirrors = s.mirrors[:len(s.mirrors)-1]
+}
+
+func (s *snapshot) charge(client uint64) bool {
+	if s.copies == nil {
+		s.copies = map[uint64]int{}
+	}
+	s.copies[client]++
+	return s.copies[client] <= MaxLayers
+}
+
+// inherited works out l's effective state from its real ancestors. It reports
+// false if l is outside the scope or is not drawn.
+func (s *snapshot) inherited(sc *scope, l *Layer) (effective, bool) {
+	switch l {
+	case sc.root:
+		return sc.base, true
+	case nil:
+		return effective{}, false
+	}
+	e, shown := s.inherited(sc, l.parent)
+	shown = shown && e.descend(l, l.toParent()) && !slices.Contains(s.exclude, l) && (l.relative == nil || sc.reaches(l))
+	return e, shown
+}
+
+// reaches reports whether the walk comes to l's place in the drawing order.
+func (sc *scope) reaches(l *Layer) bool {
+	for range maxLevels {
+		if l = l.orderedUnder(); l == sc.root {
+			return true
+		}
+		if l == nil || l.parent == nil || l.state.Flags&Hidden != 0 {
+			break
+		}
+	}
+	return false
+}
