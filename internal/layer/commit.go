@@ -19,9 +19,9 @@ func (t *Tree) Due(latch Latch) (gfx.Time, bool) {
 		}
 	}
 	due := never
-	for _, q := range t.queues {
-		if !t.belongsElsewhere(q.head, latch.Stack) && (q.closed || !q.head.blocked()) {
-			due = min(due, q.head.dueAt(&latch))
+	for _, e := range t.pending {
+		if e.atHead() && !t.belongsElsewhere(e, latch.Stack) && (e.queue.closed || !e.blocked()) {
+			due = min(due, e.dueAt(&latch))
 		}
 	}
 	return due, due != never
@@ -58,34 +58,38 @@ func (t *Tree) Commit(latch Latch, batch *Batch) {
 // takeReady scans the queues until nothing moves, as a buffer from one can
 // clear a barrier in another.
 func (t *Tree) takeReady(batch *Batch) {
-	for moved := true; moved; {
-		moved = false
-		for _, q := range t.queues {
-			for q.head != nil && t.ready(q.head, &batch.Latch) {
-				t.take(q.pop(), batch)
-				moved = true
-			}
-		}
-		moved = moved || t.discardHopeless()
+	for t.takeSome(batch) || t.discardHopeless() {
+		continue
 	}
-	t.queues = slices.DeleteFunc(t.queues, func(q *Queue) bool {
-		q.listed = q.head != nil
-		return !q.listed
+}
+
+func (t *Tree) takeSome(batch *Batch) bool {
+	latch := &batch.Latch
+	return t.sweep(func(e *queued) bool {
+		ready := !t.belongsElsewhere(e, latch.Stack) && e.dueAt(latch) == latch.Present && !e.blocked() && !e.overruns(t.commits)
+		if ready {
+			t.take(e, batch)
+		}
+		return ready
 	})
 }
 
-func (t *Tree) ready(e *queued, latch *Latch) bool {
-	return !t.belongsElsewhere(e, latch.Stack) && e.dueAt(latch) == latch.Present && !e.blocked() && !e.overruns(t.commits)
+func (t *Tree) discardHopeless() bool {
+	return t.sweep(func(e *queued) bool {
+		hopeless := e.queue.closed && e.blocked()
+		if hopeless {
+			t.discard(e)
+		}
+		return hopeless
+	})
 }
 
-func (t *Tree) discardHopeless() (discarded bool) {
-	for _, q := range t.queues {
-		for q.closed && q.head != nil && q.head.blocked() {
-			t.discard(q.pop())
-			discarded = true
-		}
-	}
-	return discarded
+// sweep offers remove each transaction that is at the head of its queue, oldest
+// first, and reports whether it removed any.
+func (t *Tree) sweep(remove func(*queued) bool) bool {
+	before := len(t.pending)
+	t.pending = slices.DeleteFunc(t.pending, func(e *queued) bool { return e.atHead() && remove(e) })
+	return len(t.pending) < before
 }
 
 func (t *Tree) take(e *queued, batch *Batch) {

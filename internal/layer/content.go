@@ -22,7 +22,7 @@ type Submission struct {
 	Barrier uint64
 }
 
-// Gate stands for an acquire fence. The zero Gate is shut.
+// Gate stands for something that a transaction waits for, such as a fence. The zero Gate is shut.
 type Gate struct {
 	open   bool
 	opened gfx.Time

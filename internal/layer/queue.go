@@ -8,20 +8,20 @@ import (
 )
 
 // Queue is an apply token: its transactions are taken in the order they were
-// applied, and one that is not ready holds up only those behind it.
+// applied, and one that is not ready holds up only those behind it. Ready
+// transactions of different queues are taken in the order they were applied.
 type Queue struct {
-	tree       *Tree
-	head, tail *queued
-	length     int
-	listed     bool // in the tree's queues
-	closed     bool
+	tree           *Tree
+	applied, taken uint64
+	closed         bool
 }
 
 // queued is a transaction that has been applied.
 type queued struct {
 	Transaction
 	submitted gfx.Time
-	next      *queued
+	queue     *Queue
+	turn      uint64 // the queue's taken, when this is at its head
 }
 
 // NewQueue returns an empty queue. It costs nothing while it is empty.
@@ -40,39 +40,24 @@ func (q *Queue) Apply(tx *Transaction, now gfx.Time) {
 			}
 		}
 	}
-	if q.head == nil {
-		q.head = e
-	} else {
-		q.tail.next = e
-	}
-	q.tail = e
-	q.length++
-	if !q.listed {
-		q.listed = true
-		t.queues = append(t.queues, q)
-	}
+	e.queue, e.turn = q, q.applied
+	q.applied++
+	t.pending = append(t.pending, e)
 	t.onWork()
 }
 
 // Len returns the number of transactions waiting.
-func (q *Queue) Len() int { return q.length }
+func (q *Queue) Len() int { return int(q.applied - q.taken) }
 
 // Close says that the queue's client has gone. What it applied still takes
 // effect, except that a transaction that waits at a gate or a barrier is discarded.
 func (q *Queue) Close() {
-	if q.closed = true; q.head != nil {
+	if q.closed = true; q.Len() > 0 {
 		q.tree.onWork()
 	}
 }
 
-func (q *Queue) pop() *queued {
-	e := q.head
-	if q.head, e.next = e.next, nil; q.head == nil {
-		q.tail = nil
-	}
-	q.length--
-	return e
-}
+func (e *queued) atHead() bool { return e.turn == e.queue.taken }
 
 // maxSpareEntries keeps a burst of transactions from holding memory for good.
 const maxSpareEntries = 256
@@ -87,7 +72,7 @@ func (t *Tree) spareEntry() *queued {
 	return e
 }
 
-// recycle lets go of the layers that e named, and keeps e for another Apply.
+// recycle takes e off its queue, lets go of the layers it named, and keeps e for another Apply.
 func (t *Tree) recycle(e *queued) {
 	for i := range e.changes {
 		for _, l := range e.changes[i].named() {
@@ -96,6 +81,8 @@ func (t *Tree) recycle(e *queued) {
 			}
 		}
 	}
+	e.queue.taken++
+	e.queue = nil
 	if e.reset(); len(t.spare) < maxSpareEntries {
 		t.spare = append(t.spare, e)
 	}
@@ -134,8 +121,13 @@ func (e *queued) dueAt(latch *Latch) gfx.Time {
 	return latch.Present
 }
 
-// blocked reports whether a buffer waits at a gate or a barrier.
+// blocked reports whether e waits at a gate or a barrier.
 func (e *queued) blocked() bool {
+	for _, g := range e.gates {
+		if !g.open {
+			return true
+		}
+	}
 	for i := range e.changes {
 		l, s := e.changes[i].layer, &e.changes[i].buffer
 		switch {

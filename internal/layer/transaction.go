@@ -15,6 +15,7 @@ type Transaction struct {
 	changes   []change
 	index     map[*Layer]int // only once there are too many changes to search
 	observers []Observer
+	gates     []*Gate
 	desired   gfx.Time
 	vsyncID   int64
 }
@@ -72,6 +73,9 @@ func (f *Funcs) Discarded() {
 // Observe adds an observer.
 func (tx *Transaction) Observe(o Observer) { tx.observers = append(tx.observers, o) }
 
+// Wait holds the transaction back until a gate is opened.
+func (tx *Transaction) Wait(g *Gate) { tx.gates = append(tx.gates, g) }
+
 // SetDesiredPresent holds the transaction back until a frame that is expected
 // after at. A time a second or more ahead is taken for a mistake, and ignored.
 func (tx *Transaction) SetDesiredPresent(at gfx.Time) { tx.desired = at }
@@ -79,8 +83,8 @@ func (tx *Transaction) SetDesiredPresent(at gfx.Time) { tx.desired = at }
 // SetVsyncID names the frame that the changes were made for. 0 is none.
 func (tx *Transaction) SetVsyncID(id int64) { tx.vsyncID = id }
 
-// Empty reports whether there are no changes and no observers.
-func (tx *Transaction) Empty() bool { return len(tx.changes) == 0 && len(tx.observers) == 0 }
+// Empty reports whether applying the transaction would do nothing.
+func (tx *Transaction) Empty() bool { return len(tx.changes)+len(tx.observers)+len(tx.gates) == 0 }
 
 // Layers yields the layers that the transaction changes.
 func (tx *Transaction) Layers() iter.Seq[*Layer] {
@@ -113,6 +117,7 @@ func (tx *Transaction) Merge(other *Transaction) {
 		}
 	}
 	tx.observers = append(tx.observers, other.observers...)
+	tx.gates = append(tx.gates, other.gates...)
 	if tx.vsyncID == 0 || other.vsyncID != 0 && other.vsyncID < tx.vsyncID {
 		tx.vsyncID = other.vsyncID
 	}
@@ -139,7 +144,7 @@ func (tx *Transaction) reset() {
 	if len(tx.index) > 0 {
 		clear(tx.index)
 	}
-	*tx = Transaction{changes: tx.changes[:0], index: tx.index, observers: emptied(tx.observers)}
+	*tx = Transaction{changes: tx.changes[:0], index: tx.index, observers: emptied(tx.observers), gates: emptied(tx.gates)}
 }
 
 const maxSearchedChanges = 8

@@ -50,7 +50,7 @@ type Tree struct {
 	links   int // relative layers and mirrors, which let a change reach another stack
 	screens []screenState
 
-	queues    []*Queue // those that are not empty
+	pending   []*queued // of all queues, oldest first
 	spare     []*queued
 	commits   uint64
 	moves     []move   // scratch
@@ -250,13 +250,10 @@ func byAge(a, b *Layer) int { return cmp.Compare(a.id, b.id) }
 // Close destroys every layer and discards every queued transaction, which ends their leases.
 func (t *Tree) Close() {
 	t.onWork, t.busy = func() {}, true
-	for len(t.queues) > 0 {
-		q := t.queues[0]
-		t.queues = t.queues[1:]
-		for q.listed = false; q.Len() > 0; {
-			t.discard(q.pop())
-		}
+	for _, e := range t.pending {
+		t.discard(e)
 	}
+	t.pending = nil
 	for _, l := range t.Layers() {
 		t.destroy(l)
 	}
