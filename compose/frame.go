@@ -7,6 +7,7 @@ package compose
 
 import (
 	"image"
+	"time"
 
 	"github.com/gsflinger/gsflinger/gfx"
 )
@@ -23,6 +24,9 @@ type Frame struct {
 	// Damage is the part of the target that differs from the frame presented
 	// before it. Its rectangles do not overlap.
 	Damage []image.Rectangle
+	// Budget is how long drawing may take before the frame is late, or 0 if
+	// there is no hurry. A renderer may use more cores to keep within it.
+	Budget time.Duration
 }
 
 // LayerID names a Layer from one Frame to the next. A mirrored copy has its own.

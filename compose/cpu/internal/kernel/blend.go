@@ -1,0 +1,91 @@
+package kernel
+
+// A pixel's channels are worked on two at a time, each in 16 bits of a word.
+const (
+	evenBytes = 0x00ff00ff
+	eachHalf  = 0x00010001
+)
+
+// scale multiplies each channel by factor/255, rounding to the nearest.
+func scale(p, factor uint32) uint32 {
+	even := p&evenBytes*factor + 128*eachHalf
+	odd := p>>8&evenBytes*factor + 128*eachHalf
+	return (even+even>>8&evenBytes)>>8&evenBytes | (odd+odd>>8&evenBytes)&^evenBytes
+}
+
+// addSaturating stops at 255, which only a colour brighter than its alpha can reach.
+func addSaturating(p, q uint32) uint32 {
+	even := p&evenBytes + q&evenBytes
+	odd := p>>8&evenBytes + q>>8&evenBytes
+	even |= even >> 8 & eachHalf * 0xff
+	odd |= odd >> 8 & eachHalf * 0xff
+	return even&evenBytes | odd&evenBytes<<8
+}
+
+// Over sets dst to src blended over under.
+func Over(dst, under, src Block) {
+	n := vectorPart(dst.W)
+	if n > 0 {
+		vector.over(dst.start(n, dst.H), under.start(n, dst.H), src.start(n, dst.H), dst.Stride, under.Stride, src.Stride, n, dst.H)
+	}
+	if n < dst.W {
+		overPortable(dst.from(n), under.from(n), src.from(n))
+	}
+}
+
+func overPortable(dst, under, src Block) {
+	for y := range dst.H {
+		d, u, s := dst.Row(y), under.Row(y), src.Row(y)
+		for i := 0; i < len(d); i += 4 {
+			p := load(s, i)
+			if p < 0xff000000 {
+				p = addSaturating(p, scale(load(u, i), 255-p>>24))
+			}
+			store(d, i, p)
+		}
+	}
+}
+
+// Fade sets dst to src times alpha/255.
+func Fade(dst, src Block, alpha uint8) {
+	n := vectorPart(dst.W)
+	if n > 0 {
+		vector.fade(dst.start(n, dst.H), src.start(n, dst.H), dst.Stride, src.Stride, n, dst.H, uint32(alpha))
+	}
+	if n < dst.W {
+		fadePortable(dst.from(n), src.from(n), alpha)
+	}
+}
+
+func fadePortable(dst, src Block, alpha uint8) {
+	for y := range dst.H {
+		d, s := dst.Row(y), src.Row(y)
+		for i := 0; i < len(d); i += 4 {
+			store(d, i, scale(load(s, i), uint32(alpha)))
+		}
+	}
+}
+
+// FadePixel multiplies pixel x of a row by alpha/255.
+func FadePixel(row []byte, x int, alpha uint8) { store(row, 4*x, scale(load(row, 4*x), uint32(alpha))) }
+
+// Premultiply sets dst to src, whose alpha is straight.
+func Premultiply(dst, src Block) {
+	n := vectorPart(dst.W)
+	if n > 0 {
+		vector.premultiply(dst.start(n, dst.H), src.start(n, dst.H), dst.Stride, src.Stride, n, dst.H)
+	}
+	if n < dst.W {
+		premultiplyPortable(dst.from(n), src.from(n))
+	}
+}
+
+func premultiplyPortable(dst, src Block) {
+	for y := range dst.H {
+		d, s := dst.Row(y), src.Row(y)
+		for i := 0; i < len(d); i += 4 {
+			p := load(s, i)
+			store(d, i, scale(p|0xff000000, p>>24))
+		}
+	}
+}

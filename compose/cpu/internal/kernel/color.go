@@ -1,0 +1,101 @@
+package kernel
+
+import "math"
+
+// Matrix gives each of a pixel's first three bytes as a weighted sum of all
+// four. As pixels are premultiplied, alpha's weight is the colour's offset.
+type Matrix struct {
+	weights [3][4]int16
+	shift   uint32 // the weights' binary places
+	half    int32  // for rounding
+}
+
+// NewMatrix keeps as many binary places as the largest weight leaves room for.
+func NewMatrix(weights [3][4]float32) Matrix {
+	var largest float64
+	for _, row := range weights {
+		for _, w := range row {
+			largest = max(largest, math.Abs(float64(w)))
+		}
+	}
+	m := Matrix{shift: 14}
+	for m.shift > 1 && largest*float64(int(1)<<m.shift) > math.MaxInt16 {
+		m.shift--
+	}
+	m.half = 1 << (m.shift - 1)
+	for i, row := range weights {
+		for j, w := range row {
+			m.weights[i][j] = int16(max(-math.MaxInt16, min(math.Round(float64(w)*float64(2*m.half)), math.MaxInt16)))
+		}
+	}
+	return m
+}
+
+// Recolor sets dst to src through m. It keeps alpha, and clamps colours to it.
+func Recolor(dst, src Block, m *Matrix) {
+	n := vectorPart(dst.W)
+	if n > 0 {
+		vector.recolor(dst.start(n, dst.H), src.start(n, dst.H), dst.Stride, src.Stride, n, dst.H, m)
+	}
+	if n < dst.W {
+		recolorPortable(dst.from(n), src.from(n), m)
+	}
+}
+
+func recolorPortable(dst, src Block, m *Matrix) {
+	for y := range dst.H {
+		d, s := dst.Row(y), src.Row(y)
+		for i := 0; i < len(d); i += 4 {
+			p := load(s, i)
+			c0, c1, c2, alpha := int32(p&0xff), int32(p>>8&0xff), int32(p>>16&0xff), int32(p>>24)
+			channel := func(w *[4]int16) uint32 {
+				sum := int32(w[0])*c0 + int32(w[1])*c1 + int32(w[2])*c2 + int32(w[3])*alpha
+				return uint32(max(0, min((sum+m.half)>>(m.shift&31), alpha)))
+			}
+			store(d, i, channel(&m.weights[0])|channel(&m.weights[1])<<8|channel(&m.weights[2])<<16|p&0xff000000)
+		}
+	}
+}
+
+// Unpack565 fills a row with opaque blue-first pixels from RGB565.
+func Unpack565(dst, src []byte) {
+	n := vectorPart(len(dst) / 4)
+	if n > 0 {
+		_ = src[2*n-1]
+		vector.unpack565(&dst[0], &src[0], n)
+	}
+	unpack565Portable(dst[4*n:], src[2*n:])
+}
+
+func unpack565Portable(dst, src []byte) {
+	for x := range len(dst) / 4 {
+		p := uint32(src[2*x]) | uint32(src[2*x+1])<<8
+		blueRed, green := p&0x1f<<3|p&0xf800<<8, p&0x7e0<<5
+		// Repeating the top bits below makes the greatest value 255.
+		store(dst, 4*x, blueRed|blueRed>>5&0x070007|green|green>>6&0x300|0xff000000)
+	}
+}
+
+// ChromaSlack is how many bytes [UnpackNV12] may read, and ignore, after the chroma that it needs.
+const ChromaSlack = 4
+
+// UnpackNV12 fills a row with opaque pixels whose bytes are Cb, Y and Cr. The
+// row starts on an even pixel. chroma starts one sample before that pixel's and
+// ends one after the last's: each pixel takes a quarter from the nearer neighbour.
+func UnpackNV12(dst, luma, chroma []byte) {
+	n := vectorPart(len(dst) / 4)
+	if n > 0 {
+		_, _ = luma[n-1], chroma[n+3+ChromaSlack]
+		vector.unpackNV12(&dst[0], &luma[0], &chroma[0], n)
+	}
+	unpackNV12Portable(dst[4*n:], luma[n:], chroma[n:])
+}
+
+func unpackNV12Portable(dst, luma, chroma []byte) {
+	sample := func(at int) uint32 { return uint32(chroma[at]) | uint32(chroma[at+1])<<16 }
+	for x := range len(dst) / 4 {
+		own, neighbour := x&^1+2, x&^1+4*(x&1)
+		cbcr := (3*sample(own) + sample(neighbour) + 2*eachHalf) >> 2 & evenBytes
+		store(dst, 4*x, cbcr|uint32(luma[x])<<8|0xff000000)
+	}
+}

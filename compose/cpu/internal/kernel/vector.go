@@ -1,0 +1,32 @@
+package kernel
+
+// lanes is the number of pixels that vector code takes at a time.
+const lanes = 8
+
+// routines is one processor's vector code. Widths and counts are in pixels and
+// are positive multiples of lanes; strides are in bytes.
+type routines struct {
+	copy        func(dst, src *byte, dstStride, srcStride, w, h int)
+	swizzle     func(dst, src *byte, dstStride, srcStride, w, h int, order, set uint32)
+	transpose   func(dst, src *byte, dstStride, srcStride, w, h int)
+	over        func(dst, under, src *byte, dstStride, underStride, srcStride, w, h int)
+	fade        func(dst, src *byte, dstStride, srcStride, w, h int, alpha uint32)
+	premultiply func(dst, src *byte, dstStride, srcStride, w, h int)
+	recolor     func(dst, src *byte, dstStride, srcStride, w, h int, m *Matrix)
+	mix         func(dst, a, b *byte, n int, weight Weight)
+	resample    func(dst, src *byte, first int, index *int32, weights *Weight, n int)
+	warp        func(dst, src *byte, n int, walk *Walk)
+	unpack565   func(dst, src *byte, n int)
+	unpackNV12  func(dst, luma, chroma *byte, n int)
+}
+
+// vector is nil if this processor has no vector code.
+var vector = detect()
+
+// vectorPart returns how many of n pixels vector code takes.
+func vectorPart(n int) int {
+	if vector == nil {
+		return 0
+	}
+	return n &^ (lanes - 1)
+}

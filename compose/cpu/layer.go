@@ -1,0 +1,181 @@
+package cpu
+
+import (
+	"image"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/compose/cpu/internal/kernel"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// layer is a [compose.Layer] worked out for one job.
+type layer struct {
+	source       *compose.Layer
+	clip, opaque image.Rectangle // on the target
+	toLayer      gfx.Matrix      // from the target
+
+	color uint32 // if there is no buffer
+
+	buffer *gfx.Buffer
+	sampling
+	steps           steps
+	swap, setAlpha  bool // what the swizzle step does
+	decode, recolor kernel.Matrix
+	alpha           uint8
+}
+
+// steps is a set of passes over a layer's samples, which run in this order.
+type steps uint8
+
+const (
+	swizzle steps = 1 << iota
+	decode
+	premultiply
+	recolor
+	fade
+	trim // clear what lies outside slanted edges and rounded corners
+)
+
+func (l *layer) setBackground(transparent bool) {
+	l.opaque = l.clip
+	if !transparent {
+		l.color = 0xff000000
+	}
+}
+
+func (l *layer) set(source *compose.Layer, j *job) {
+	l.source, l.buffer, l.opaque = source, source.Buffer, source.OpaqueArea()
+	l.toLayer, _ = source.ToTarget.Invert()
+	if source.Corners.Radius > 0 || !source.ToTarget.AxisAligned() {
+		l.steps |= trim
+	}
+	if l.buffer == nil {
+		l.color = solidPixel(source, j.format)
+		return
+	}
+	l.setSampling(&j.taps)
+	l.setShading(j.format)
+}
+
+func (l *layer) setShading(target gfx.Format) {
+	source, format := l.source, l.buffer.Format
+	if format == gfx.NV12 {
+		const cb, y, cr = 1, 0, 2 // the matrix's columns, in the order of unpacked bytes
+		l.steps |= decode
+		l.decode = byteMatrix(l.buffer.Encoding.Matrix(), channelOrder(target), [3]int{cb, y, cr})
+	} else {
+		l.swap = channelOrder(format) != channelOrder(target)
+	}
+	// An unused alpha byte can stay as it is if nothing will look at it.
+	ignored := format == gfx.XRGB8888 || format == gfx.XBGR8888 || format.HasAlpha() && source.IgnoreAlpha
+	l.setAlpha = ignored && (target.HasAlpha() || source.HasRecolor || !l.clip.In(l.opaque))
+	if l.swap || l.setAlpha {
+		l.steps |= swizzle
+	}
+	if source.StraightAlpha && format.HasAlpha() && !ignored {
+		l.steps |= premultiply
+	}
+	if source.HasRecolor {
+		l.steps |= recolor
+		l.recolor = byteMatrix(source.Recolor, channelOrder(target), channelOrder(target))
+	}
+	if l.alpha = toByte(source.Alpha); l.alpha < 255 {
+		l.steps |= fade
+	}
+}
+
+// channelOrder tells which of red (0), green and blue each of a pixel's first bytes holds.
+func channelOrder(f gfx.Format) [3]int {
+	if f == gfx.ABGR8888 || f == gfx.XBGR8888 {
+		return [3]int{0, 1, 2}
+	}
+	return [3]int{2, 1, 0}
+}
+
+// byteMatrix puts m's rows and columns in the order of the bytes that go out and come in.
+func byteMatrix(m gfx.ColorMatrix, out, in [3]int) kernel.Matrix {
+	var weights [3][4]float32
+	for i, row := range out {
+		weights[i] = [4]float32{m[row][in[0]], m[row][in[1]], m[row][in[2]], m[row][3]}
+	}
+	return kernel.NewMatrix(weights)
+}
+
+func solidPixel(l *compose.Layer, target gfx.Format) uint32 {
+	c := l.Color
+	if l.HasRecolor {
+		c = l.Recolor.Apply(c)
+	}
+	alpha := c.A * l.Alpha
+	rgb := [3]float32{c.R, c.G, c.B}
+	pixel := uint32(toByte(alpha)) << 24
+	for i, channel := range channelOrder(target) {
+		pixel |= uint32(toByte(rgb[channel]*alpha)) << (8 * i)
+	}
+	return pixel
+}
+
+func toByte(v float32) uint8 { return uint8(max(0, min(v, 1))*255 + 0.5) }
+
+// render returns a piece's finished pixels. They are in scratch, which has the
+// piece's size, unless the layer's buffer has them already.
+func (p *painter) render(scratch kernel.Block, piece piece) kernel.Block {
+	l := piece.layer
+	todo := piece.steps()
+	src := p.sample(scratch, l, piece.rect)
+	if todo == 0 {
+		return src
+	}
+	l.shade(scratch, scratch, src, todo&^trim)
+	if todo&trim != 0 {
+		if todo == trim && !src.Same(scratch) {
+			kernel.Copy(scratch, src)
+		}
+		l.trim(scratch, piece.rect)
+	}
+	return scratch
+}
+
+// renderInto writes an opaque piece to dst, once, and does not read dst.
+func (p *painter) renderInto(dst kernel.Block, piece piece) {
+	l := piece.layer
+	scratch := kernel.Packed(p.shaded, dst.Size())
+	switch todo := piece.steps(); {
+	case todo != 0:
+		l.shade(dst, scratch, p.sample(scratch, l, piece.rect), todo)
+	case l.method == stretched && !l.turned:
+		p.stretch(dst, l, piece.rect)
+	default:
+		kernel.Copy(dst, p.sample(scratch, l, piece.rect))
+	}
+}
+
+func (p piece) steps() steps {
+	if p.opaque {
+		return p.layer.steps &^ trim
+	}
+	return p.layer.steps
+}
+
+// shade takes src through some steps. The last writes to dst, the others to scratch.
+func (l *layer) shade(dst, scratch, src kernel.Block, todo steps) {
+	for todo != 0 {
+		step, out := todo&-todo, scratch
+		if todo &^= step; todo == 0 {
+			out = dst
+		}
+		switch step {
+		case swizzle:
+			kernel.Swizzle(out, src, l.swap, l.setAlpha)
+		case decode:
+			kernel.Recolor(out, src, &l.decode)
+		case premultiply:
+			kernel.Premultiply(out, src)
+		case recolor:
+			kernel.Recolor(out, src, &l.recolor)
+		case fade:
+			kernel.Fade(out, src, l.alpha)
+		}
+		src = out
+	}
+}

@@ -1,0 +1,151 @@
+// Package cpu draws Frames without a GPU.
+//
+// The area to repaint is cut into tiles that fit the processor's cache. For each
+// tile the renderer finds the visible pieces of the layers, blends them in
+// scratch memory, and writes each target pixel once. It never reads the target,
+// which may be video memory.
+//
+// A Renderer belongs to one goroutine. Draw starts others only if the frame
+// would overrun its budget, and they end before it returns.
+package cpu
+
+import (
+	"errors"
+	"fmt"
+	"image"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/compose/cpu/internal/kernel"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// Renderer is a [compose.Renderer]. Steady frames allocate nothing.
+type Renderer struct {
+	job  job
+	crew crew
+}
+
+// job is one call of Draw. Painters only read it.
+type job struct {
+	target kernel.Block
+	format gfx.Format
+	layers []layer // back to front, after the background
+	// clips repeats the layers' clips, packed for the search that every tile makes.
+	clips []image.Rectangle
+	tiles []image.Rectangle
+	taps  tapTable
+}
+
+// New returns a renderer.
+func New() *Renderer { return &Renderer{} }
+
+// Name implements [compose.Renderer].
+func (*Renderer) Name() string { return "cpu" }
+
+// Close frees the scratch memory.
+func (r *Renderer) Close() { *r = Renderer{} }
+
+// DMABufFormats implements [compose.Renderer]: the CPU can read only linear buffers.
+func (*Renderer) DMABufFormats() []compose.FormatModifier {
+	var list []compose.FormatModifier
+	for _, format := range gfx.Formats() {
+		list = append(list, compose.FormatModifier{Format: format, Modifier: gfx.Linear})
+	}
+	return list
+}
+
+// Import maps a linear dma-buf.
+func (*Renderer) Import(b *gfx.Buffer) error {
+	if err := reach(b, false); err != nil {
+		return fmt.Errorf("the CPU renderer cannot read this buffer: %w", err)
+	}
+	return nil
+}
+
+// reach maps b if need be, and checks that its memory holds all its pixels.
+func reach(b *gfx.Buffer, writable bool) error {
+	if len(b.Planes) == 0 {
+		return errors.New("the buffer has no planes")
+	}
+	if err := b.Map(writable); err != nil {
+		return err
+	}
+	for i := range b.Planes {
+		end, err := b.Extent(i)
+		if err != nil {
+			return err
+		}
+		if p := &b.Planes[i]; int64(len(p.Pix)) < end-int64(p.Offset) {
+			return fmt.Errorf("plane %d has %d bytes, too few for %v pixels", i, len(p.Pix), b.Size)
+		}
+	}
+	return nil
+}
+
+// Draw implements [compose.Renderer].
+func (r *Renderer) Draw(dst *gfx.Buffer, frame *compose.Frame, area []image.Rectangle) error {
+	switch {
+	case dst.Size != frame.Size:
+		return fmt.Errorf("draw a frame of %v into a buffer of %v", frame.Size, dst.Size)
+	case dst.Format == gfx.RGB565 || dst.Format == gfx.NV12:
+		return fmt.Errorf("draw into %v: the target must have 32-bit pixels", dst.Format)
+	}
+	if err := reach(dst, true); err != nil {
+		return fmt.Errorf("draw with the CPU: %w", err)
+	}
+	if err := dst.BeginAccess(gfx.Write); err != nil {
+		return err
+	}
+	r.job.begin(dst, frame, area)
+	err := compose.Guard(func() { r.crew.paint(&r.job, frame.Budget) }, frame.Layers, dst)
+	r.job.end()
+	return errors.Join(err, dst.EndAccess(gfx.Write))
+}
+
+func (j *job) begin(dst *gfx.Buffer, frame *compose.Frame, area []image.Rectangle) {
+	j.target, j.format = pixelsOf(dst), dst.Format
+	var bounds image.Rectangle
+	for _, r := range area {
+		bounds = bounds.Union(r.Intersect(dst.Bounds()))
+	}
+	j.add(dst.Bounds()).setBackground(frame.Transparent)
+	for i := range frame.Layers {
+		source := &frame.Layers[i]
+		footprint := source.Footprint()
+		if footprint.Overlaps(bounds) && open(source.Buffer) {
+			j.add(footprint.Intersect(bounds)).set(source, j)
+		}
+	}
+	for _, r := range area {
+		j.cut(r.Intersect(bounds))
+	}
+}
+
+func (j *job) add(clip image.Rectangle) *layer {
+	j.clips = append(j.clips, clip)
+	j.layers = append(j.layers, layer{})
+	l := &j.layers[len(j.layers)-1]
+	l.clip = clip
+	return l
+}
+
+// open reports whether a layer with this buffer, or with none, can be drawn.
+func open(b *gfx.Buffer) bool {
+	return b == nil || reach(b, false) == nil && b.BeginAccess(gfx.Read) == nil
+}
+
+func (j *job) end() {
+	for i := range j.layers {
+		if b := j.layers[i].buffer; b != nil {
+			_ = b.EndAccess(gfx.Read) // the reading is done, and a client's buffer must not fail the frame
+		}
+	}
+	clear(j.layers)
+	j.target, j.layers, j.clips, j.tiles = kernel.Block{}, j.layers[:0], j.clips[:0], j.tiles[:0]
+	j.taps.reset()
+}
+
+// pixelsOf returns the memory of a buffer with 32-bit pixels.
+func pixelsOf(b *gfx.Buffer) kernel.Block {
+	return kernel.Block{Pix: b.Planes[0].Pix, Stride: b.Planes[0].Stride, W: b.Size.X, H: b.Size.Y}
+}

@@ -1,0 +1,152 @@
+package cpu
+
+import (
+	"image"
+	"slices"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/compose/cpu/internal/kernel"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+const (
+	// tilePixels makes a tile, with its scratch copies, fit a small second-level cache.
+	tilePixels = 32 << 10
+	// turnedTileWidth is the width of tiles that mostly show quarter-turned
+	// layers, whose rows in memory run down the screen.
+	turnedTileWidth = 128
+	// maxExposed stops a tile from being cut into slivers by many small opaque layers.
+	maxExposed = 16
+)
+
+// cut adds the tiles of r. They are as wide as can be, as memory is fastest along rows.
+func (j *job) cut(r image.Rectangle) {
+	if r.Empty() {
+		return
+	}
+	width := r.Dx()
+	if j.mostlyTurned(r) {
+		width = min(width, turnedTileWidth)
+	}
+	height := min(tilePixels/width, gfx.MaxBufferSide)
+	if height > 8 {
+		height &^= 7 // transposing works in squares of eight
+	}
+	for x := r.Min.X; x < r.Max.X; x += width {
+		for y := r.Min.Y; y < r.Max.Y; y += height {
+			j.tiles = append(j.tiles, image.Rect(x, y, x+width, y+height).Intersect(r))
+		}
+	}
+}
+
+func (j *job) mostlyTurned(r image.Rectangle) bool {
+	var lead int64
+	for i := range j.layers {
+		switch l := &j.layers[i]; {
+		case l.turned:
+			lead += int64(pixels(l.clip.Intersect(r)))
+		case l.buffer != nil:
+			lead -= int64(pixels(l.clip.Intersect(r)))
+		}
+	}
+	return lead > 0
+}
+
+func pixels(r image.Rectangle) int { return r.Dx() * r.Dy() }
+
+// painter draws tiles. Each goroutine has its own.
+type painter struct {
+	exposed compose.Region
+	pieces  []piece // front to back
+	walk    kernel.Walk
+
+	// Scratch memory. Pages that a scene does not need are never touched.
+	canvas   []byte // the tile so far
+	shaded   []byte // a piece, ready to blend
+	upright  []byte // a piece before its quarter turn
+	unpacked []byte // buffer pixels that were not 32-bit
+	rows     [2][]byte
+	chroma   []byte
+}
+
+// piece is a visible part of a layer within a tile.
+type piece struct {
+	layer  *layer
+	rect   image.Rectangle
+	opaque bool
+}
+
+func newPainter() *painter {
+	const tile, row = 4 * tilePixels, 4 * gfx.MaxBufferSide
+	return &painter{
+		canvas: make([]byte, tile), shaded: make([]byte, tile), upright: make([]byte, tile), unpacked: make([]byte, tile),
+		rows: [2][]byte{make([]byte, row), make([]byte, row)}, chroma: make([]byte, row),
+	}
+}
+
+func (p *painter) paint(j *job, tile image.Rectangle) {
+	if overlapping := p.findPieces(j, tile); overlapping {
+		p.blend(j.target.Sub(tile), tile)
+		return
+	}
+	for _, piece := range p.pieces {
+		p.renderInto(j.target.Sub(piece.rect), piece)
+	}
+}
+
+// findPieces goes down the stack until the tile is covered, and reports whether any pieces overlap.
+func (p *painter) findPieces(j *job, tile image.Rectangle) (overlapping bool) {
+	p.pieces = p.pieces[:0]
+	p.exposed.Clear()
+	p.exposed.Add(tile)
+	for i, clip := range slices.Backward(j.clips) {
+		if clip.Max.Y <= tile.Min.Y || clip.Min.Y >= tile.Max.Y || !clip.Overlaps(tile) {
+			continue
+		}
+		l := &j.layers[i]
+		if l.opaque.Overlaps(tile) && (len(p.exposed.Rects()) < maxExposed || tile.In(l.opaque)) {
+			p.addPieces(l, l.opaque)
+			if p.exposed.Subtract(l.opaque); p.exposed.Empty() {
+				break
+			}
+		}
+		before := len(p.pieces)
+		p.addPieces(l, l.reach(tile))
+		overlapping = overlapping || len(p.pieces) > before
+	}
+	return overlapping
+}
+
+func (p *painter) addPieces(l *layer, part image.Rectangle) {
+	for _, r := range p.exposed.Rects() {
+		if r = r.Intersect(part); !r.Empty() {
+			p.pieces = append(p.pieces, piece{l, r, r.In(l.opaque)})
+		}
+	}
+}
+
+// blend draws the pieces back to front. Where it can, it reads the lowest
+// straight from its buffer and blends the highest straight into the target.
+func (p *painter) blend(target kernel.Block, tile image.Rectangle) {
+	canvas := kernel.Packed(p.canvas, tile.Size())
+	pieces, under := p.pieces, canvas
+	lowest, next := pieces[len(pieces)-1], pieces[len(pieces)-2]
+	if lowest.rect == tile && lowest.layer.method == direct && next.rect == tile && !next.opaque {
+		under, pieces = p.render(canvas, lowest), pieces[:len(pieces)-1]
+	}
+	for i, piece := range slices.Backward(pieces) {
+		part := piece.rect.Sub(tile.Min)
+		if piece.opaque {
+			p.renderInto(canvas.Sub(part), piece)
+			continue
+		}
+		src := p.render(kernel.Packed(p.shaded, part.Size()), piece)
+		if i == 0 && piece.rect == tile {
+			kernel.Over(target, under, src)
+			return
+		}
+		kernel.Over(canvas.Sub(part), under.Sub(part), src)
+		under = canvas
+	}
+	kernel.Copy(target, canvas)
+}
