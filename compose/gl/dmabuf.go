@@ -1,0 +1,146 @@
+//go:build cgo
+
+package gl
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	gles "github.com/go-gl/gl/v3.0/gles2"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gbm"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// DMABufFormats implements [compose.Renderer].
+func (r *Renderer) DMABufFormats() []compose.FormatModifier {
+	var list []compose.FormatModifier
+	for _, format := range gfx.Formats() {
+		// Whatever EGL says, plain rows can be mapped and uploaded.
+		list = append(list, compose.FormatModifier{Format: format, Modifier: gfx.Linear})
+		for _, l := range r.display.Layouts(format) {
+			if l.Modifier != gfx.Linear && r.driver.canRead(l) {
+				list = append(list, compose.FormatModifier{Format: format, Modifier: l.Modifier})
+			}
+		}
+	}
+	return list
+}
+
+func (d *driver) canRead(l gbm.Layout) bool {
+	return d.images && (!l.External || d.externalImageTextures)
+}
+
+// Import implements [compose.Renderer]. What it makes is kept until the buffer is closed.
+func (r *Renderer) Import(b *gfx.Buffer) error {
+	if err := r.context.Bind(); err != nil {
+		return err
+	}
+	defer r.context.Unbind()
+	known := r.imported(b)
+	if known.cannotRead == nil {
+		return nil
+	}
+	if err := b.Map(false); err != nil {
+		return fmt.Errorf("%w, and %w", known.cannotRead, err)
+	}
+	return nil
+}
+
+func (r *Renderer) imported(b *gfx.Buffer) *knownBuffer {
+	known := r.know(b)
+	if known.tiles == nil && known.cannotRead == nil {
+		known.cannotRead = r.makeTexture(b, known)
+	}
+	return known
+}
+
+// importedTiles returns nil if GL cannot read the dma-buf in place.
+func (r *Renderer) importedTiles(l *compose.Layer) []tile {
+	known, want := r.imported(l.Buffer), r.versionOf(l)
+	if known.tiles == nil {
+		// A buffer that a renderer before this one imported has not been mapped yet.
+		if !known.mapTried {
+			known.mapTried = true
+			_ = l.Buffer.Map(false) // without Pix, the layer is left out
+		}
+		return nil
+	}
+	// A driver may keep a copy behind a 2D texture; attaching again refreshes it.
+	if t := &known.tiles[0]; known.attached != want && t.target == gles.TEXTURE_2D {
+		gles.BindTexture(t.target, t.textures[0])
+		known.image.Attach(t.target)
+		known.attached = want
+	}
+	return known.tiles
+}
+
+func (r *Renderer) makeImage(b *gfx.Buffer, known *knownBuffer) (err error) {
+	switch {
+	case !r.driver.images:
+		return errors.New("the GL driver lacks GL_OES_EGL_image")
+	case max(b.Size.X, b.Size.Y) > r.driver.maxSide:
+		return fmt.Errorf("a dma-buf of %dx%d is beyond the GPU's limit of %d", b.Size.X, b.Size.Y, r.driver.maxSide)
+	case known.image == nil:
+		known.image, err = r.display.Import(b)
+	}
+	return err
+}
+
+func (r *Renderer) makeTexture(b *gfx.Buffer, known *knownBuffer) error {
+	layouts := r.display.Layouts(b.Format)
+	i := slices.IndexFunc(layouts, func(l gbm.Layout) bool { return l.Modifier == b.Modifier })
+	if i < 0 || !r.driver.canRead(layouts[i]) {
+		return fmt.Errorf("GL cannot read %v with modifier %#x", b.Format, uint64(b.Modifier))
+	}
+	if err := r.makeImage(b, known); err != nil {
+		return err
+	}
+	tiles := []tile{{core: b.Bounds(), rect: b.Bounds(), features: textured, target: gles.TEXTURE_2D}}
+	t := &tiles[0]
+	if layouts[i].External {
+		t.features, t.target = textured|external, gles.TEXTURE_EXTERNAL_OES
+	}
+	t.textures[0] = newTexture(t.target)
+	known.image.Attach(t.target)
+	if err := takeError("read a dma-buf"); err != nil {
+		deleteTiles(tiles)
+		return err
+	}
+	known.tiles = tiles
+	return nil
+}
+
+// TargetModifiers lists the layouts of the dma-bufs that Draw can draw into directly.
+func (r *Renderer) TargetModifiers(format gfx.Format) []gfx.Modifier {
+	var list []gfx.Modifier
+	for _, l := range r.display.Layouts(format) {
+		if r.driver.images && !l.External {
+			list = append(list, l.Modifier)
+		}
+	}
+	return list
+}
+
+func (r *Renderer) framebufferOf(b *gfx.Buffer) (uint32, error) {
+	known := r.know(b)
+	if known.framebuffer == 0 && known.cannotDraw == nil {
+		known.cannotDraw = r.makeFramebuffer(b, known)
+	}
+	return known.framebuffer, known.cannotDraw
+}
+
+func (r *Renderer) makeFramebuffer(b *gfx.Buffer, known *knownBuffer) error {
+	if err := r.makeImage(b, known); err != nil {
+		return err
+	}
+	gles.GenRenderbuffers(1, &known.renderbuffer)
+	gles.BindRenderbuffer(gles.RENDERBUFFER, known.renderbuffer)
+	known.image.Attach(gles.RENDERBUFFER)
+	gles.GenFramebuffers(1, &known.framebuffer)
+	gles.BindFramebuffer(gles.FRAMEBUFFER, known.framebuffer)
+	gles.FramebufferRenderbuffer(gles.FRAMEBUFFER, gles.COLOR_ATTACHMENT0, gles.RENDERBUFFER, known.renderbuffer)
+	return checkFramebuffer("draw into a dma-buf")
+}

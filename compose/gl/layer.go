@@ -1,0 +1,161 @@
+//go:build cgo
+
+package gl
+
+import (
+	"image"
+	"math"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// addPart turns a visible part of a layer into quads.
+func (r *Renderer) addPart(p part, frame *compose.Frame) {
+	l := &frame.Layers[p.layer]
+	toLayer, _ := l.ToTarget.Invert()
+	q := quads{rects: p.rects, footprint: l.Footprint()}
+	q.blend = !p.opaque
+	if q.blend {
+		q.setOutline(l, toLayer)
+	}
+	if l.Buffer == nil {
+		q.setColor(l)
+		r.batch.add(&q)
+		return
+	}
+	tiles := r.tilesOf(l)
+	for i := range tiles {
+		piece := q
+		if len(tiles) == 1 || piece.narrow(l, toLayer, tiles[i].core) {
+			piece.setTexture(l, toLayer.Then(l.ToBuffer), &tiles[i])
+			r.batch.add(&piece)
+		}
+	}
+	if len(tiles) == 0 && p.opaque {
+		// The buffer is unreadable, and what lies under it has been left out.
+		q.tint = [4]float32{3: 1}
+		r.batch.add(&q)
+	}
+}
+
+func (q *quads) setColor(l *compose.Layer) {
+	c := l.Color
+	if l.HasRecolor {
+		c = l.Recolor.Apply(c)
+	}
+	a := c.A * l.Alpha
+	q.tint = [4]float32{c.R * a, c.G * a, c.B * a, a}
+}
+
+// setOutline has the shader cut whatever of the outline is not a rectangle of pixels.
+func (q *quads) setOutline(l *compose.Layer, toLayer gfx.Matrix) {
+	if !l.ToTarget.AxisAligned() {
+		q.setEdges(l.Bounds, toLayer)
+	}
+	c := l.Corners
+	if c.Radius <= 0 {
+		return
+	}
+	// Measured from the centre, in units of one target pixel across each pair of sides.
+	unitX, unitY := math.Hypot(toLayer.A, toLayer.C), math.Hypot(toLayer.B, toLayer.D)
+	centre := gfx.Translate(-(c.Rect.Left+c.Rect.Right)/2, -(c.Rect.Top+c.Rect.Bottom)/2)
+	q.features |= rounded
+	q.toCorners = toLayer.Then(centre).Then(gfx.Scale(1/unitX, 1/unitY))
+	q.corners = vec4(c.Rect.Dx()/2/unitX, c.Rect.Dy()/2/unitY, c.Radius/unitX, c.RadiusY/unitY)
+	q.skew = float32((toLayer.A*toLayer.B + toLayer.C*toLayer.D) / (unitX * unitY))
+}
+
+func (q *quads) setEdges(bounds gfx.Rect, toLayer gfx.Matrix) {
+	q.features |= slanted
+	q.toEdges = toLayer.Then(gfx.Stretch(bounds, gfx.Rect{Right: 1, Bottom: 1}))
+}
+
+// narrow keeps the pixels whose samples lie in core, a part of the buffer, and reports whether there are any.
+func (q *quads) narrow(l *compose.Layer, toLayer gfx.Matrix, core image.Rectangle) bool {
+	// Samples outside the crop are clamped to it, so the tiles at its edges reach outward for ever.
+	const far = 1e12
+	crop := l.Crop.Outer()
+	if core = core.Intersect(crop); core.Empty() {
+		return false
+	}
+	edge := func(at, cropEdge int, beyond float64) float64 {
+		if at == cropEdge {
+			return beyond
+		}
+		return float64(at)
+	}
+	fromBuffer, _ := l.ToBuffer.Invert()
+	piece := compose.Layer{ToTarget: l.ToTarget, Bounds: l.Bounds.Intersect(fromBuffer.Bounds(gfx.Rect{
+		Left: edge(core.Min.X, crop.Min.X, -far), Top: edge(core.Min.Y, crop.Min.Y, -far),
+		Right: edge(core.Max.X, crop.Max.X, far), Bottom: edge(core.Max.Y, crop.Max.Y, far),
+	}))}
+	q.footprint = piece.Footprint()
+	if q.features&slanted != 0 {
+		q.setEdges(piece.Bounds, toLayer)
+	}
+	return !q.footprint.Empty()
+}
+
+func (q *quads) setTexture(l *compose.Layer, toBuffer gfx.Matrix, t *tile) {
+	q.tile = t
+	q.features |= t.features | colorFeatures(l, q.blend)
+	q.tint = [4]float32{l.Alpha, l.Alpha, l.Alpha, l.Alpha}
+	if l.HasRecolor {
+		q.recolor = &l.Recolor
+	}
+	q.toTexture = toBuffer.Then(gfx.Stretch(gfx.RectOf(t.rect), gfx.Rect{Right: 1, Bottom: 1}))
+	q.smooth = l.Buffer.Format == gfx.NV12 || !pixelForPixel(toBuffer)
+
+	// The texture's own edges clamp the taps for nothing.
+	crop := l.Crop.Outer().Intersect(t.rect)
+	sampled := toBuffer.Bounds(gfx.RectOf(q.footprint))
+	if crop != t.rect && (q.smooth || !sampled.Round().In(crop)) {
+		q.features |= cropped
+		q.taps = tapBox(crop.Sub(t.rect.Min), t.rect.Size())
+	}
+	if t.features&twoPlanes != 0 {
+		size, half := t.rect.Size(), chromaRect(t.rect).Size()
+		q.encoding = l.Buffer.Encoding
+		q.chromaTaps = tapBox(chromaRect(crop.Sub(t.rect.Min)), half)
+		q.chromaScale = [2]float32{float32(size.X) / float32(2*half.X), float32(size.Y) / float32(2*half.Y)}
+	}
+}
+
+func colorFeatures(l *compose.Layer, blend bool) (f features) {
+	switch {
+	case !blend || l.IgnoreAlpha || !l.Buffer.Format.HasAlpha():
+		f |= ignoreAlpha
+	case l.StraightAlpha:
+		f |= straightAlpha
+	}
+	if l.HasRecolor {
+		f |= recolored
+	}
+	if l.Alpha < 1 {
+		f |= faded
+	}
+	return f
+}
+
+// pixelForPixel reports whether m takes each pixel's centre to another's.
+func pixelForPixel(m gfx.Matrix) bool {
+	near := func(v, want, slack float64) bool { return math.Abs(v-want) < slack }
+	return m.AxisAligned() && near(math.Abs(m.A+m.C), 1, 1e-9) && near(math.Abs(m.B+m.D), 1, 1e-9) &&
+		near(m.X, math.Round(m.X), 1e-4) && near(m.Y, math.Round(m.Y), 1e-4)
+}
+
+// tapBox returns the texture coordinates of the first and the last pixel centre in r.
+func tapBox(r image.Rectangle, size image.Point) [4]float32 {
+	f, w, h := gfx.RectOf(r), float64(size.X), float64(size.Y)
+	return vec4((f.Left+0.5)/w, (f.Top+0.5)/h, (f.Right-0.5)/w, (f.Bottom-0.5)/h)
+}
+
+// chromaRect returns the NV12 chroma samples that r touches.
+func chromaRect(r image.Rectangle) image.Rectangle {
+	return image.Rect(r.Min.X/2, r.Min.Y/2, (r.Max.X+1)/2, (r.Max.Y+1)/2)
+}
+
+func vec4(x, y, z, w float64) [4]float32 {
+	return [4]float32{float32(x), float32(y), float32(z), float32(w)}
+}

@@ -1,0 +1,147 @@
+//go:build cgo
+
+package gl
+
+import (
+	_ "embed"
+	"fmt"
+	"strings"
+	"unsafe"
+
+	gles "github.com/go-gl/gl/v3.0/gles2"
+
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+var (
+	//go:embed layer.vert
+	vertexShader string
+	//go:embed layer.frag
+	fragmentShader string
+)
+
+// features selects a variant of the fragment shader, so that a layer pays only
+// for what it uses. With none, it draws a colour.
+type features uint16
+
+const (
+	textured features = 1 << iota
+	external
+	twoPlanes
+	swapped // red and blue
+	cropped
+	ignoreAlpha
+	straightAlpha
+	recolored
+	faded
+	slanted
+	rounded
+)
+
+// featureMacros is in the order of the features' bits.
+var featureMacros = [...]string{
+	"TEXTURED", "EXTERNAL", "TWO_PLANES", "SWAPPED", "CROPPED", "IGNORE_ALPHA", "STRAIGHT_ALPHA", "RECOLORED", "FADED", "SLANTED", "ROUNDED",
+}
+
+func (f features) defines() string {
+	var text strings.Builder
+	for bit, macro := range featureMacros {
+		if f&(1<<bit) != 0 {
+			text.WriteString("#define " + macro + "\n")
+		}
+	}
+	return text.String()
+}
+
+// attributes is in the order of their locations.
+var attributes = [...]struct {
+	name   string
+	floats int32
+	offset uintptr
+}{
+	{"a_position", 2, unsafe.Offsetof(vertex{}.position)},
+	{"a_texture", 2, unsafe.Offsetof(vertex{}.texture)},
+	{"a_outline", 4, unsafe.Offsetof(vertex{}.edges)},
+	{"a_tint", 4, unsafe.Offsetof(vertex{}.tint)},
+}
+
+// program is a linked variant and the locations of its uniforms.
+type program struct {
+	id                                                              uint32
+	taps, chromaTaps, chromaScale, encoding, recolor, corners, skew int32
+
+	matrix gfx.ColorMatrix // lent to C, which would move a local to the heap
+}
+
+// program compiles each variant when it is first needed.
+func (b *batch) program(f features) (*program, error) {
+	if p := b.programs[f]; p != nil {
+		return p, nil
+	}
+	id, err := link(f.defines() + fragmentShader)
+	if err != nil {
+		return nil, err
+	}
+	at := func(name string) int32 { return gles.GetUniformLocation(id, gles.Str(name+"\x00")) }
+	gles.UseProgram(id)
+	gles.Uniform1i(at("u_chroma"), 1)
+	b.programs[f] = &program{
+		id: id, taps: at("u_taps"), chromaTaps: at("u_chromaTaps"), chromaScale: at("u_chromaScale"),
+		encoding: at("u_encoding"), recolor: at("u_recolor"), corners: at("u_corners"), skew: at("u_skew"),
+	}
+	return b.programs[f], nil
+}
+
+func link(fragmentSource string) (uint32, error) {
+	id := gles.CreateProgram()
+	log := attach(id, gles.VERTEX_SHADER, vertexShader) + attach(id, gles.FRAGMENT_SHADER, fragmentSource)
+	for i, a := range attributes {
+		gles.BindAttribLocation(id, uint32(i), gles.Str(a.name+"\x00"))
+	}
+	gles.LinkProgram(id)
+	var linked int32
+	if gles.GetProgramiv(id, gles.LINK_STATUS, &linked); linked == gles.FALSE {
+		log += infoLog(id, gles.GetProgramInfoLog)
+		gles.DeleteProgram(id)
+		return 0, fmt.Errorf("the GL driver refused a shader: %s", strings.Join(strings.Fields(log), " "))
+	}
+	return id, nil
+}
+
+// attach returns the compiler's remarks.
+func attach(program, kind uint32, source string) string {
+	shader := gles.CreateShader(kind)
+	defer gles.DeleteShader(shader) // GL keeps it for as long as the program
+	text, free := gles.Strs(source + "\x00")
+	defer free()
+	gles.ShaderSource(shader, 1, text, nil)
+	gles.CompileShader(shader)
+	gles.AttachShader(program, shader)
+	return infoLog(shader, gles.GetShaderInfoLog)
+}
+
+func infoLog(object uint32, get func(object uint32, room int32, length *int32, log *uint8)) string {
+	var length int32
+	log := make([]byte, 1024)
+	get(object, int32(len(log)), &length, &log[0])
+	return string(log[:length])
+}
+
+func (p *program) setUniforms(s *state) {
+	if s.features&cropped != 0 {
+		gles.Uniform4fv(p.taps, 1, &s.taps[0])
+	}
+	if s.features&twoPlanes != 0 {
+		gles.Uniform4fv(p.chromaTaps, 1, &s.chromaTaps[0])
+		gles.Uniform2fv(p.chromaScale, 1, &s.chromaScale[0])
+		p.matrix = s.encoding.Matrix()
+		gles.Uniform4fv(p.encoding, 3, &p.matrix[0][0])
+	}
+	if s.features&recolored != 0 {
+		gles.Uniform4fv(p.recolor, 3, &s.recolor[0][0])
+	}
+	if s.features&rounded != 0 {
+		gles.Uniform4fv(p.corners, 1, &s.corners[0])
+		gles.Uniform1f(p.skew, s.skew)
+	}
+}

@@ -1,0 +1,125 @@
+//go:build cgo
+
+package gl
+
+import (
+	"image"
+
+	gles "github.com/go-gl/gl/v3.0/gles2"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gbm"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// tile is a part of a buffer, as textures. Most buffers are a single tile;
+// one that is larger than the driver allows is several.
+type tile struct {
+	// core is the buffer pixels that this tile draws, and rect is those it holds,
+	// which include the neighbours that bilinear taps reach.
+	core, rect image.Rectangle
+
+	features features
+	target   uint32
+	textures [2]uint32 // the second has NV12's chroma, or is 0
+	smooth   bool
+}
+
+// newTexture leaves the texture bound, with nearest sampling.
+func newTexture(target uint32) (texture uint32) {
+	gles.GenTextures(1, &texture)
+	gles.BindTexture(target, texture)
+	gles.TexParameteri(target, gles.TEXTURE_WRAP_S, gles.CLAMP_TO_EDGE)
+	gles.TexParameteri(target, gles.TEXTURE_WRAP_T, gles.CLAMP_TO_EDGE)
+	setFilter(target, false)
+	return texture
+}
+
+func setFilter(target uint32, smooth bool) {
+	var filter int32 = gles.NEAREST
+	if smooth {
+		filter = gles.LINEAR
+	}
+	gles.TexParameteri(target, gles.TEXTURE_MIN_FILTER, filter)
+	gles.TexParameteri(target, gles.TEXTURE_MAG_FILTER, filter)
+}
+
+// bind readies the tile for drawing. It accepts nil.
+func (t *tile) bind(smooth bool) {
+	if t == nil {
+		return
+	}
+	bind := func(texture uint32) {
+		gles.BindTexture(t.target, texture)
+		if smooth != t.smooth {
+			setFilter(t.target, smooth)
+		}
+	}
+	if t.features&twoPlanes != 0 {
+		gles.ActiveTexture(gles.TEXTURE1)
+		bind(t.textures[1])
+		gles.ActiveTexture(gles.TEXTURE0)
+	}
+	bind(t.textures[0])
+	t.smooth = smooth
+}
+
+func deleteTiles(tiles []tile) {
+	for i := range tiles {
+		gles.DeleteTextures(2, &tiles[i].textures[0])
+	}
+}
+
+// tilesOf returns the up-to-date textures of a layer's buffer, or none if it cannot be read.
+func (r *Renderer) tilesOf(l *compose.Layer) []tile {
+	if l.Buffer.DMABuf {
+		if tiles := r.importedTiles(l); tiles != nil {
+			return tiles
+		}
+	}
+	return r.uploadedTiles(l)
+}
+
+// knownBuffer is what the renderer keeps for a buffer until that is closed.
+type knownBuffer struct {
+	uploads map[uploadKey]struct{} // those that were last filled from it
+
+	image                     *gbm.Image
+	tiles                     []tile
+	attached                  version
+	renderbuffer, framebuffer uint32
+	// A refusal is remembered, so that it is not asked for again at every frame.
+	cannotRead, cannotDraw error
+	mapTried               bool
+}
+
+func (r *Renderer) know(b *gfx.Buffer) *knownBuffer {
+	known := r.buffers[b]
+	if known == nil {
+		known = &knownBuffer{uploads: map[uploadKey]struct{}{}}
+		r.buffers[b] = known
+		b.OnClose(func() { r.forget(b) })
+	}
+	return known
+}
+
+func (r *Renderer) forget(b *gfx.Buffer) {
+	known := r.buffers[b]
+	if known == nil {
+		return // the renderer was closed first
+	}
+	// Binding fails only if the context is lost, and its objects are gone with it.
+	if r.context.Bind() == nil {
+		defer r.context.Unbind()
+		for key := range known.uploads {
+			r.dropUpload(key)
+		}
+		deleteTiles(known.tiles)
+		gles.DeleteFramebuffers(1, &known.framebuffer)
+		gles.DeleteRenderbuffers(1, &known.renderbuffer)
+	}
+	if known.image != nil {
+		known.image.Close()
+	}
+	delete(r.buffers, b)
+}

@@ -1,0 +1,253 @@
+//go:build cgo
+
+package gl
+
+import (
+	"image"
+	"unsafe"
+
+	gles "github.com/go-gl/gl/v3.0/gles2"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+const (
+	// tileBorder is how far a tile reaches into its neighbours: one NV12 chroma sample.
+	tileBorder = 2
+	// uploadLifetime is the number of frames for which an upload outlives its last layer.
+	uploadLifetime = 128
+	// stagingBytes is small enough to stay in cache between our copy and the driver's.
+	stagingBytes = 256 << 10
+)
+
+// uploadKey names a succession of buffers, or a buffer that belongs to none.
+type uploadKey struct {
+	source uint64
+	buffer *gfx.Buffer
+}
+
+func keyOf(l *compose.Layer) uploadKey {
+	if l.Content.Source == 0 {
+		return uploadKey{buffer: l.Buffer}
+	}
+	return uploadKey{source: l.Content.Source}
+}
+
+// version tells whether a texture has a layer's pixels already.
+type version struct {
+	buffer *gfx.Buffer
+	serial uint64
+	draw   uint64 // set only if the layer names no source, and so may change at any frame
+}
+
+func (r *Renderer) versionOf(l *compose.Layer) version {
+	if l.Content.Source == 0 {
+		return version{buffer: l.Buffer, draw: r.draws}
+	}
+	return version{buffer: l.Buffer, serial: l.Content.Serial}
+}
+
+// upload is a copy of a source's pixels. It follows the source from buffer to
+// buffer, so that only damage need be copied.
+type upload struct {
+	size   image.Point
+	format gfx.Format
+	tiles  []tile
+	holds  version
+	usedAt uint64
+}
+
+func (r *Renderer) uploadedTiles(l *compose.Layer) []tile {
+	b, key, want := l.Buffer, keyOf(l), r.versionOf(l)
+	u := r.uploads[key]
+	if u != nil && u.holds == want {
+		return u.tiles
+	}
+	if b.Planes[0].Pix == nil {
+		return nil
+	}
+	damage := []image.Rectangle{b.Bounds()}
+	if u == nil || u.size != b.Size || u.format != b.Format {
+		r.dropUpload(key)
+		if u = r.newUpload(b); u == nil {
+			return nil
+		}
+		r.uploads[key] = u
+	} else if u.holds.serial+1 == want.serial {
+		damage = l.Content.Damage
+	}
+	if u.holds.buffer != b {
+		r.disown(key, u)
+		r.know(b).uploads[key] = struct{}{}
+	}
+	u.holds = want
+	if r.fill(u, b, damage) != nil {
+		r.dropUpload(key)
+		return nil
+	}
+	return u.tiles
+}
+
+// newUpload returns nil if GL has no room.
+func (r *Renderer) newUpload(b *gfx.Buffer) *upload {
+	u := &upload{size: b.Size, format: b.Format, usedAt: r.draws}
+	step := r.driver.maxSide
+	if max(b.Size.X, b.Size.Y) > step {
+		step = (step - 2*tileBorder) &^ 1
+	}
+	for y := 0; y < b.Size.Y; y += step {
+		for x := 0; x < b.Size.X; x += step {
+			u.tiles = append(u.tiles, r.newTile(b, image.Rect(x, y, x+step, y+step)))
+		}
+	}
+	if takeError("make a texture") != nil {
+		deleteTiles(u.tiles)
+		return nil
+	}
+	return u
+}
+
+func (r *Renderer) newTile(b *gfx.Buffer, core image.Rectangle) tile {
+	t := tile{core: core, rect: core.Inset(-tileBorder).Intersect(b.Bounds()), target: gles.TEXTURE_2D}
+	for i := range b.Format.Planes() {
+		layout, size := r.driver.layout(b.Format, i), planeRect(t.rect, i).Size()
+		t.features |= textured | layout.features
+		t.textures[i] = newTexture(gles.TEXTURE_2D)
+		gles.TexImage2D(gles.TEXTURE_2D, 0, int32(layout.format), int32(size.X), int32(size.Y), 0, layout.format, layout.kind, nil)
+	}
+	return t
+}
+
+func (r *Renderer) disown(key uploadKey, u *upload) {
+	if known := r.buffers[u.holds.buffer]; known != nil {
+		delete(known.uploads, key)
+	}
+}
+
+func (r *Renderer) dropUpload(key uploadKey) {
+	if u := r.uploads[key]; u != nil {
+		r.disown(key, u)
+		deleteTiles(u.tiles)
+		delete(r.uploads, key)
+	}
+}
+
+// ageUploads frees the uploads of layers that have gone while their buffers live on.
+func (r *Renderer) ageUploads(frame *compose.Frame) {
+	r.draws++
+	for i := range frame.Layers {
+		if u := r.uploads[keyOf(&frame.Layers[i])]; u != nil {
+			u.usedAt = r.draws
+		}
+	}
+	if r.draws%uploadLifetime != 0 {
+		return
+	}
+	for key, u := range r.uploads {
+		if r.draws-u.usedAt >= uploadLifetime {
+			r.dropUpload(key)
+		}
+	}
+}
+
+// layout is how GL is told about the pixels of one plane.
+type layout struct {
+	format, kind uint32
+	pixelBytes   int
+	features     features
+}
+
+func (d *driver) layout(format gfx.Format, plane int) layout {
+	switch {
+	case format == gfx.NV12 && plane == 0:
+		return layout{gles.LUMINANCE, gles.UNSIGNED_BYTE, 1, twoPlanes}
+	case format == gfx.NV12:
+		return layout{gles.LUMINANCE_ALPHA, gles.UNSIGNED_BYTE, 2, twoPlanes}
+	case format == gfx.RGB565:
+		return layout{gles.RGB, gles.UNSIGNED_SHORT_5_6_5, 2, 0}
+	case !blueFirst(format):
+		return layout{gles.RGBA, gles.UNSIGNED_BYTE, 4, 0}
+	case d.bgraTextures:
+		return layout{gles.BGRA_EXT, gles.UNSIGNED_BYTE, 4, 0}
+	}
+	return layout{gles.RGBA, gles.UNSIGNED_BYTE, 4, swapped}
+}
+
+func blueFirst(format gfx.Format) bool { return format == gfx.ARGB8888 || format == gfx.XRGB8888 }
+
+func planeRect(r image.Rectangle, plane int) image.Rectangle {
+	if plane > 0 {
+		return chromaRect(r)
+	}
+	return r
+}
+
+// fill copies the damaged pixels of b into every tile that holds them.
+func (r *Renderer) fill(u *upload, b *gfx.Buffer, damage []image.Rectangle) error {
+	if err := b.BeginAccess(gfx.Read); err != nil {
+		return err
+	}
+	for i := range u.tiles {
+		t := &u.tiles[i]
+		for plane := range b.Format.Planes() {
+			gles.BindTexture(gles.TEXTURE_2D, t.textures[plane])
+			for _, d := range damage {
+				if !d.Overlaps(t.rect) {
+					continue
+				}
+				if err := r.copyRect(b, plane, planeRect(d.Intersect(t.rect), plane), planeRect(t.rect, plane).Min); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return b.EndAccess(gfx.Read)
+}
+
+// copyRect copies a rectangle of a plane into the bound texture, whose first pixel is the plane's at origin.
+func (r *Renderer) copyRect(b *gfx.Buffer, plane int, rect image.Rectangle, origin image.Point) error {
+	p, layout := &b.Planes[plane], r.driver.layout(b.Format, plane)
+	rowBytes := rect.Dx() * layout.pixelBytes
+	from := p.Pix[rect.Min.Y*p.Stride+rect.Min.X*layout.pixelBytes:]
+	send := func(pixels []byte, row, rows int) {
+		at := rect.Min.Sub(origin)
+		gles.TexSubImage2D(gles.TEXTURE_2D, 0, int32(at.X), int32(at.Y+row), int32(rect.Dx()), int32(rows),
+			layout.format, layout.kind, unsafe.Pointer(&pixels[0]))
+	}
+	if r.driver.paddedUploads && safeForC(p, layout.pixelBytes) {
+		gles.PixelStorei(gles.UNPACK_ROW_LENGTH, int32(p.Stride/layout.pixelBytes))
+		send(from[:(rect.Dy()-1)*p.Stride+rowBytes], 0, rect.Dy())
+		gles.PixelStorei(gles.UNPACK_ROW_LENGTH, 0)
+		return nil
+	}
+	staging, stripRows := r.stage(rowBytes)
+	for row := 0; row < rect.Dy(); row += stripRows {
+		rows := min(stripRows, rect.Dy()-row)
+		if err := compose.Guard(func() { copyRows(staging, rowBytes, from[row*p.Stride:], p.Stride, rowBytes, rows) }, nil, b); err != nil {
+			return err
+		}
+		send(staging, row, rows)
+	}
+	return nil
+}
+
+// safeForC reports whether the driver may touch a plane itself. A fault in C,
+// from a file that a client has cut short, would end the process.
+func safeForC(p *gfx.Plane, pixelBytes int) bool {
+	return (p.Mapping == nil || p.Mapping.Stable()) && p.Stride%pixelBytes == 0 && p.Offset%pixelBytes == 0
+}
+
+// stage lends memory for a strip of rows, and says how many it holds.
+func (r *Renderer) stage(rowBytes int) ([]byte, int) {
+	if r.staging == nil {
+		r.staging = make([]byte, stagingBytes)
+	}
+	return r.staging, stagingBytes / rowBytes
+}
+
+func copyRows(to []byte, toStride int, from []byte, fromStride, rowBytes, rows int) {
+	for y := range rows {
+		copy(to[y*toStride:][:rowBytes], from[y*fromStride:][:rowBytes])
+	}
+}

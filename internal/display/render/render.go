@@ -1,0 +1,202 @@
+// Package render opens the renderer that a back end draws with: GL on a GPU,
+// and the CPU renderer elsewhere, unless the user chose. It rebuilds GL after a
+// GPU reset. Built without cgo, it has only the CPU renderer.
+//
+// A Renderer belongs to the loop.
+package render
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"os"
+	"slices"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/compose/cpu"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+)
+
+// ErrReset means that the GPU was reset and the renderer has been rebuilt.
+// Nothing was drawn, and the pictures in its buffers are lost.
+var ErrReset = errors.New("the GPU was reset")
+
+// Options says what to open.
+type Options struct {
+	Choice display.RendererChoice
+	// Device is the path of the DRM card that will show the frames, if there is one.
+	Device string
+	// Window is the X11 window that will show them, if there is one.
+	Window uintptr
+}
+
+// Renderer is a [compose.Renderer] that outlives GPU resets.
+type Renderer struct {
+	compose.Renderer
+	gl  glRenderer // the same as Renderer, or nil
+	why string
+
+	options Options
+	machine machine
+}
+
+// glRenderer is GL together with the display and the device under it.
+type glRenderer interface {
+	compose.Renderer
+	Driver() string
+	Software() bool
+	Fence() *gfx.Fence
+	TargetModifiers(gfx.Format) []gfx.Modifier
+	DrawWindow(*compose.Frame, []image.Rectangle) error
+	ShowWindow() error
+
+	// allocator is nil without GBM.
+	allocator() allocator
+	// node is the path of the DRM node in use, or "".
+	node() string
+	wasReset(error) bool
+}
+
+type allocator interface {
+	Allocate(image.Point, gfx.Format, gfx.Usage, []gfx.Modifier) (*gfx.Buffer, error)
+}
+
+// machine is what Open finds around it.
+type machine struct {
+	nodes  nodes
+	openGL func(Options, nodes) (glRenderer, error)
+}
+
+// Open fails only if GL was asked for by name and cannot start.
+func Open(o Options) (*Renderer, error) { return open(o, machine{nodes{os.DirFS("/")}, openGL}) }
+
+func open(o Options, m machine) (*Renderer, error) {
+	r := &Renderer{options: o, machine: m}
+	switch o.Choice {
+	case display.RendererCPU:
+		r.useCPU("as asked")
+	case display.RendererGL:
+		gl, err := m.openGL(o, m.nodes)
+		if err != nil {
+			return nil, fmt.Errorf("start the GL renderer: %w; or use --renderer cpu", err)
+		}
+		r.useGL(gl)
+	case display.RendererAuto, "":
+		r.choose()
+	default:
+		return nil, fmt.Errorf("unknown renderer %q: use auto, gl or cpu", o.Choice)
+	}
+	return r, nil
+}
+
+func (r *Renderer) choose() {
+	// Starting software GL only to reject it would take longer than all the rest of start-up.
+	if !r.machine.nodes.haveGPU() {
+		r.useCPU("no GPU")
+		return
+	}
+	switch gl, err := r.machine.openGL(r.options, r.machine.nodes); {
+	case err != nil:
+		r.useCPU("GL did not start: " + err.Error())
+	case gl.Software():
+		r.useCPU("GL would be software, " + gl.Driver() + "; check the GPU's driver and access to /dev/dri/renderD*")
+		gl.Close()
+	default:
+		r.useGL(gl)
+	}
+}
+
+func (r *Renderer) useCPU(why string) { r.Renderer, r.gl, r.why = cpu.New(), nil, why }
+
+func (r *Renderer) useGL(gl glRenderer) {
+	r.Renderer, r.gl, r.why = gl, gl, gl.Driver()
+	if gl.Software() {
+		r.why += ", in software"
+	}
+}
+
+// Why gives the reason for the choice, or GL's name for the GPU.
+func (r *Renderer) Why() string { return r.why }
+
+// Draw implements [compose.Renderer]. It may fail with [ErrReset].
+func (r *Renderer) Draw(dst *gfx.Buffer, frame *compose.Frame, area []image.Rectangle) error {
+	return r.recover(r.Renderer.Draw(dst, frame, area))
+}
+
+// recover falls back to the CPU if the GPU does not come back, as any picture is better than none.
+func (r *Renderer) recover(err error) error {
+	if err == nil || r.gl == nil || !r.gl.wasReset(err) {
+		return err
+	}
+	r.gl.Close()
+	if gl, err := r.machine.openGL(r.options, r.machine.nodes); err != nil {
+		r.useCPU("GL did not come back after a GPU reset: " + err.Error())
+	} else {
+		r.useGL(gl)
+	}
+	return ErrReset
+}
+
+// Fence hands over the fence for the end of the last drawing, or nil if that has ended.
+func (r *Renderer) Fence() *gfx.Fence {
+	if r.gl == nil {
+		return nil
+	}
+	return r.gl.Fence()
+}
+
+// DeviceID returns the dev_t of the node that GL draws on, or 0.
+func (r *Renderer) DeviceID() uint64 {
+	var file unix.Stat_t
+	if r.gl == nil || unix.Stat(r.gl.node(), &file) != nil {
+		return 0
+	}
+	return file.Rdev
+}
+
+// CanAllocate reports whether Allocate works. If not, draw into memory. A reset can change the answer.
+func (r *Renderer) CanAllocate() bool { return r.gl != nil && r.gl.allocator() != nil }
+
+// Allocate returns a zeroed dma-buf that Draw can draw into, in one of the
+// given layouts. With none given, the driver chooses.
+func (r *Renderer) Allocate(size image.Point, format gfx.Format, usage gfx.Usage, modifiers []gfx.Modifier) (*gfx.Buffer, error) {
+	if !r.CanAllocate() {
+		return nil, errors.New("only the GL renderer on a DRM device can allocate dma-bufs")
+	}
+	if len(modifiers) == 0 {
+		modifiers = []gfx.Modifier{gfx.Implicit}
+	}
+	usable := slices.DeleteFunc(r.gl.TargetModifiers(format), func(m gfx.Modifier) bool { return !slices.Contains(modifiers, m) })
+	if len(usable) == 0 {
+		return nil, fmt.Errorf("GL cannot draw %v in any of the layouts %#x", format, modifiers)
+	}
+	b, err := r.gl.allocator().Allocate(size, format, usage|gfx.UsageRender, usable)
+	if err != nil {
+		return nil, err
+	}
+	// Video memory may hold what another program left there. A reset is left
+	// for the next frame to find, as only the back end can act on it.
+	err = r.gl.Draw(b, &compose.Frame{Size: size, Transparent: true}, []image.Rectangle{b.Bounds()})
+	r.gl.Fence().Close() // the buffer carries it too
+	if err != nil {
+		b.Close()
+		return nil, err
+	}
+	return b, nil
+}
+
+// HasWindow reports whether DrawWindow works. If not, draw into memory. A reset can change the answer.
+func (r *Renderer) HasWindow() bool { return r.gl != nil && r.options.Window != 0 }
+
+// DrawWindow repaints the frame's damage in the window's picture, and may fail
+// with [ErrReset]. Once Fence has signalled, any goroutine may call show, which
+// must return before the next Draw, DrawWindow or Close.
+func (r *Renderer) DrawWindow(frame *compose.Frame) (show func() error, err error) {
+	if err := r.recover(r.gl.DrawWindow(frame, frame.Damage)); err != nil {
+		return nil, err
+	}
+	return r.gl.ShowWindow, nil
+}
