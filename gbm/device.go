@@ -25,9 +25,6 @@ type Device struct {
 // OpenDevice opens a card or render node. The Device has an open file of its
 // own, so GEM handles that the caller closes elsewhere cannot harm it.
 func OpenDevice(path string) (*Device, error) {
-	if err := loadGBM(); err != nil {
-		return nil, err
-	}
 	fd, err := unix.Open(path, unix.O_RDWR|unix.O_CLOEXEC, 0)
 	if err != nil {
 		return nil, fmt.Errorf("open %s: %w", path, err)
@@ -35,7 +32,15 @@ func OpenDevice(path string) (*Device, error) {
 	// Whoever opens a card that has no master becomes it, and would lock the display server out.
 	const drmIoctlDropMaster = 0x641f
 	_ = unix.IoctlSetInt(fd, drmIoctlDropMaster, 0) // fails if there is nothing to drop
+	return NewDevice(fd, path)
+}
 
+// NewDevice takes over fd, also if it fails. Nobody else may use that open
+// file's GEM handles. The path is for messages.
+func NewDevice(fd int, path string) (*Device, error) {
+	if err := loadGBM(); err != nil {
+		return nil, errors.Join(err, unix.Close(fd))
+	}
 	d := &Device{path: path, fd: fd, handle: C.call_gbm_create_device(C.int(fd))}
 	if d.handle == nil {
 		return nil, errors.Join(fmt.Errorf("%s: GBM has no driver for it (install libgl1-mesa-dri)", path), unix.Close(fd))

@@ -23,8 +23,8 @@ func openGL(o Options, n nodes) (glRenderer, error) {
 	case o.Window != 0:
 		return build(func(s *stack) error { return s.startInWindow(o.Window) })
 	case o.Device != "":
-		// A seat manager may open the card for a user who cannot. Such a user still gets GL, by read-back.
-		if s, err := build(func(s *stack) error { return s.startOnDevice(n.forCard(o.Device)) }); err == nil {
+		// If GBM does not work on the card, GL can still reach it by read-back.
+		if s, err := build(func(s *stack) error { return s.startOnDevice(o, n.forCard(o.Device)) }); err == nil {
 			return s, nil
 		}
 	}
@@ -56,8 +56,15 @@ func (s *stack) startInWindow(window uintptr) error {
 	return s.AttachWindow(window)
 }
 
-func (s *stack) startOnDevice(path string) (err error) {
-	if s.device, err = gbm.OpenDevice(path); err != nil {
+func (s *stack) startOnDevice(o Options, path string) (err error) {
+	s.device, err = gbm.OpenDevice(path)
+	if err != nil && o.OpenDevice != nil {
+		var fd int
+		if fd, err = o.OpenDevice(); err == nil {
+			s.device, err = gbm.NewDevice(fd, o.Device)
+		}
+	}
+	if err != nil {
 		return err
 	}
 	s.path = path

@@ -29,6 +29,8 @@ type Options struct {
 	Choice display.RendererChoice
 	// Device is the path of the DRM card that will show the frames, if there is one.
 	Device string
+	// OpenDevice, if set, hands over a fresh open file of that card, for a user who may not open its path.
+	OpenDevice func() (fd int, err error)
 	// Window is the X11 window that will show them, if there is one.
 	Window uintptr
 }
