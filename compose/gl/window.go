@@ -36,11 +36,13 @@ func (r *Renderer) AttachWindow(x11Window uintptr) error {
 	return r.window.batch.start()
 }
 
-// DrawWindow repaints area in the window's picture. When the frame's size
-// changes, area must cover it all.
+// DrawWindow repaints area in the window's picture, or all of it if its size changes.
 func (r *Renderer) DrawWindow(frame *compose.Frame, area []image.Rectangle) error {
 	if err := r.begin(frame); err != nil {
 		return err
+	}
+	if frame.Size != r.window.canvas.size {
+		area = []image.Rectangle{{Max: frame.Size}}
 	}
 	err := r.window.canvas.resize(frame.Size, &r.driver)
 	if err == nil {

@@ -11,6 +11,7 @@ import (
 	"image"
 	"os"
 	"slices"
+	"sync"
 
 	"golang.org/x/sys/unix"
 
@@ -43,6 +44,10 @@ type Renderer struct {
 
 	options Options
 	machine machine
+	// dmaBufsLost is set by a reset that only a screenshot has heard of so far.
+	dmaBufsLost bool
+	// showing keeps GL from being rebuilt under the window's goroutine.
+	showing sync.Mutex
 }
 
 // glRenderer is GL together with the display and the device under it.
@@ -125,14 +130,25 @@ func (r *Renderer) Why() string { return r.why }
 
 // Draw implements [compose.Renderer]. It may fail with [ErrReset].
 func (r *Renderer) Draw(dst *gfx.Buffer, frame *compose.Frame, area []image.Rectangle) error {
-	return r.recover(r.Renderer.Draw(dst, frame, area))
+	if dst.DMABuf && r.dmaBufsLost {
+		r.dmaBufsLost = false
+		return ErrReset
+	}
+	allocated := r.CanAllocate()
+	err := r.survive(r.Renderer.Draw(dst, frame, area))
+	if errors.Is(err, ErrReset) {
+		r.dmaBufsLost = allocated && !dst.DMABuf
+	}
+	return err
 }
 
-// recover falls back to the CPU if the GPU does not come back, as any picture is better than none.
-func (r *Renderer) recover(err error) error {
+// survive falls back to the CPU if the GPU does not come back, as any picture is better than none.
+func (r *Renderer) survive(err error) error {
 	if err == nil || r.gl == nil || !r.gl.wasReset(err) {
 		return err
 	}
+	r.showing.Lock()
+	defer r.showing.Unlock()
 	r.gl.Close()
 	if gl, err := r.machine.openGL(r.options, r.machine.nodes); err != nil {
 		r.useCPU("GL did not come back after a GPU reset: " + err.Error())
@@ -193,12 +209,18 @@ func (r *Renderer) Allocate(size image.Point, format gfx.Format, usage gfx.Usage
 // HasWindow reports whether DrawWindow works. If not, draw into memory. A reset can change the answer.
 func (r *Renderer) HasWindow() bool { return r.gl != nil && r.options.Window != 0 }
 
-// DrawWindow repaints the frame's damage in the window's picture, and may fail
-// with [ErrReset]. Once Fence has signalled, any goroutine may call show, which
-// must return before the next Draw, DrawWindow or Close.
-func (r *Renderer) DrawWindow(frame *compose.Frame) (show func() error, err error) {
-	if err := r.recover(r.gl.DrawWindow(frame, frame.Damage)); err != nil {
-		return nil, err
+// DrawWindow repaints the frame's damage in the window's picture. It may fail with [ErrReset].
+func (r *Renderer) DrawWindow(frame *compose.Frame) error {
+	return r.survive(r.gl.DrawWindow(frame, frame.Damage))
+}
+
+// ShowWindow shows what DrawWindow drew, once Fence has signalled. Any goroutine
+// may call it, and it must return before the next DrawWindow or Close.
+func (r *Renderer) ShowWindow() error {
+	r.showing.Lock()
+	defer r.showing.Unlock()
+	if r.gl == nil {
+		return ErrReset
 	}
-	return r.gl.ShowWindow, nil
+	return r.gl.ShowWindow()
 }
