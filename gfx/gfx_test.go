@@ -41,6 +41,16 @@ func TestTransformsMoveTheTopLeftCorner(t *testing.T) {
 	}
 }
 
+func TestTransformsCombineAsTheirMatricesDo(t *testing.T) {
+	for a := range gfx.Transform(8) {
+		for b := range gfx.Transform(8) {
+			if got := a.Then(b); got.Matrix(1, 1) != a.Matrix(1, 1).Then(b.Matrix(1, 1)) {
+				t.Errorf("%v then %v gives %v", a, b, got)
+			}
+		}
+	}
+}
+
 func TestInvert(t *testing.T) {
 	m := gfx.Scale(2, 4).Then(gfx.Rotate(math.Pi / 2)).Then(gfx.Translate(10, 20))
 	if x, y := m.Apply(1, 1); x != 6 || y != 22 || !m.AxisAligned() {

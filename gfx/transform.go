@@ -37,6 +37,19 @@ func (t Transform) Inverse() Transform {
 	return t
 }
 
+// Then returns the transform that applies t and then u.
+func (t Transform) Then(u Transform) Transform {
+	if t&Rotate90 == 0 {
+		return t ^ u
+	}
+	// After a quarter turn, u's flips act on the other axes; two quarter turns are both flips.
+	both := t ^ (u & Rotate90) ^ (u&FlipH)<<1 ^ (u&FlipV)>>1
+	if u&Rotate90 != 0 {
+		both ^= Rotate180
+	}
+	return both
+}
+
 // Matrix returns the map that applies t to a w×h rectangle at the origin and
 // leaves the result at the origin.
 func (t Transform) Matrix(w, h float64) Matrix {

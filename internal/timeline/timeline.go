@@ -83,8 +83,8 @@ func (t *Timeline) Prediction(id vsync.ID) (Prediction, bool) {
 	return t.predictions[id%keptPredictions], true
 }
 
-// Record classifies a frame that has been shown and keeps a copy of it.
-func (t *Timeline) Record(shown *DisplayFrame) {
+// Record classifies a frame that has been shown and keeps a copy of it. It returns its class.
+func (t *Timeline) Record(shown *DisplayFrame) Jank {
 	if t.layers == nil {
 		t.layers, t.lastPresent = map[uint64]*layerHistory{}, map[string]gfx.Time{}
 	}
@@ -108,6 +108,7 @@ func (t *Timeline) Record(shown *DisplayFrame) {
 	for _, observer := range t.observers {
 		(*observer)(f)
 	}
+	return f.Jank
 }
 
 // Observe calls f with each frame from now until stop is called. f borrows the frame.

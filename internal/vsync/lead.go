@@ -43,7 +43,7 @@ const (
 	recentFrames = 16
 	warmUpFrames = 4
 	shortestHold = 60
-	longestHold  = 64 * shortestHold
+	longestHold  = 512 * shortestHold
 )
 
 // Estimator learns how long someone needs for a frame.

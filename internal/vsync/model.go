@@ -48,6 +48,9 @@ func (m *Model) Forget() {
 // Period returns the best estimate of the time between vblanks.
 func (m *Model) Period() time.Duration { return time.Duration(math.Round(m.period)) }
 
+// Phased reports whether the time of any vblank is known.
+func (m *Model) Phased() bool { return m.anchor != 0 }
+
 // Fitted reports whether there are enough samples to measure the period.
 func (m *Model) Fitted() bool { return len(m.samples) >= samplesToFit }
 

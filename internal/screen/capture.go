@@ -1,0 +1,66 @@
+package screen
+
+import (
+	"fmt"
+	"image"
+	"slices"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/layer"
+)
+
+// Draw paints a view of the committed tree over all of dst, which has the
+// view's size. It reports whether a secure layer is in the picture.
+func (set *Set) Draw(view layer.View, dst *gfx.Buffer) (secure bool, err error) {
+	var frame compose.Frame
+	secure = set.Tree.Flatten(&view, &frame)
+	if err := set.Renderer().Draw(dst, &frame, []image.Rectangle{dst.Bounds()}); err != nil {
+		return secure, fmt.Errorf("draw a screenshot: %w", err)
+	}
+	return secure, nil
+}
+
+// Capture is Draw into a new image.
+func (set *Set) Capture(view layer.View) (img *image.RGBA, secure bool, err error) {
+	img = image.NewRGBA(image.Rectangle{Max: view.Size})
+	dst := gfx.BufferOf(img)
+	defer dst.Close()
+	secure, err = set.Draw(view, dst)
+	return img, secure, err
+}
+
+// ScreenshotView returns the view for a screenshot: upright, at the screen's
+// full resolution, with secure layers black.
+func (s *Screen) ScreenshotView() layer.View {
+	view := s.view(0)
+	view.BlackSecure, view.Skip = true, layer.SkipScreenshot
+	return view
+}
+
+// ReadScanout calls done, on a later turn, with what the device itself shows,
+// in the mode's orientation. Nothing is blacked out of it.
+func (s *Screen) ReadScanout(done func(*image.RGBA, error)) {
+	if s.lit() {
+		s.output.ReadScanout(done)
+		return
+	}
+	s.set.Loop.Defer(func() { done(nil, fmt.Errorf("%s shows nothing: it is unplugged, blanked or off", s.Name())) })
+}
+
+// OnFrame calls f with each frame that differs from the one before, even while
+// the screen is dark, until stop is called. f borrows the frame.
+func (s *Screen) OnFrame(f func(*compose.Frame)) (stop func()) {
+	frames := &s.frames
+	frames.watchers = append(frames.watchers, &f)
+	s.set.replan()
+	return func() {
+		frames.watchers = slices.DeleteFunc(slices.Clone(frames.watchers), func(w *func(*compose.Frame)) bool { return w == &f })
+	}
+}
+
+// NextVblank returns when the screen's next vblank is expected.
+func (s *Screen) NextVblank() gfx.Time { return s.frames.model.Next(s.set.Loop.Now()) }
+
+// Busy reports whether a frame is planned or on its way.
+func (s *Screen) Busy() bool { return s.frames.state != idle || s.set.mustPlan }

@@ -1,0 +1,220 @@
+package screen
+
+import (
+	"fmt"
+	"image"
+	"math"
+	"time"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/layer"
+)
+
+// noMonitor stands in until the first monitor is plugged in.
+var noMonitor = display.Info{Name: "NONE-1", AnyMode: true, Modes: []display.Mode{{Size: image.Pt(1920, 1080), MilliHz: 60_000}}}
+
+// Screen is a monitor, or the memory of one.
+type Screen struct {
+	set       *Set
+	output    display.Output // nil while unplugged
+	info      display.Info   // as last seen
+	plugOrder int
+
+	settings  Settings
+	blanked   bool
+	firstMode display.Mode   // the monitor's preferred mode when it was first seen
+	applied   display.Config // what output was last told
+	mode      display.Mode   // what it made of that
+
+	source    *Screen // whose stack it shows: itself, another, or nil if off
+	stack     layer.Stack
+	position  image.Point
+	announced appearance
+
+	frames scheduler
+	pacers pacerList
+}
+
+// appearance is what apps are told of a screen.
+type appearance struct {
+	name, model string
+	mode        display.Mode
+	scale       float64
+	transform   gfx.Transform
+	position    image.Point
+}
+
+func newScreen(set *Set, info display.Info) *Screen {
+	s := &Screen{set: set, info: info, mode: info.Modes[0], blanked: set.blanked}
+	s.frames.init(s)
+	s.pacers.init(s)
+	return s
+}
+
+func (s *Screen) appearance() appearance {
+	return appearance{s.Name(), s.info.Model, s.mode, s.Scale(), s.Transform(), s.position}
+}
+
+// Name returns the connector's name.
+func (s *Screen) Name() string { return s.info.Name }
+
+// Info describes the monitor as it was last seen.
+func (s *Screen) Info() display.Info { return s.info }
+
+// Settings returns what the config asks of the screen.
+func (s *Screen) Settings() Settings { return s.settings }
+
+// Connected reports whether the monitor is plugged in.
+func (s *Screen) Connected() bool { return s.output != nil }
+
+// Powered reports whether the screen is neither blanked nor off.
+func (s *Screen) Powered() bool { return s.source != nil && !s.blanked }
+
+// SetPower blanks or wakes the screen.
+func (s *Screen) SetPower(on bool) {
+	s.blanked = !on
+	s.set.rearrange()
+}
+
+// Source returns the screen whose stack this one shows: itself, the one it mirrors, or nil if it is off.
+func (s *Screen) Source() *Screen { return s.source }
+
+// Stack returns the layer stack that the screen shows.
+func (s *Screen) Stack() layer.Stack {
+	if s.source != nil {
+		return s.source.stack
+	}
+	return s.stack
+}
+
+// Mode returns the mode in use.
+func (s *Screen) Mode() display.Mode { return s.mode }
+
+// Period returns the time between vblanks.
+func (s *Screen) Period() time.Duration { return s.mode.Period() }
+
+// Scale returns the number of pixels to a logical unit.
+func (s *Screen) Scale() float64 {
+	if s.settings.Scale == 0 {
+		return 1
+	}
+	return s.settings.Scale
+}
+
+// Transform returns how the picture is turned on its way to the mode's pixels.
+func (s *Screen) Transform() gfx.Transform { return s.settings.Transform.Then(s.info.Panel) }
+
+// Size returns the size in logical units, upright. It is rounded up, so that a
+// window of that size leaves no gap.
+func (s *Screen) Size() image.Point {
+	pixels := s.Transform().Size(s.mode.Size)
+	logical := func(n int) int { return int(math.Ceil(float64(n)/s.Scale() - 1e-6)) }
+	return image.Pt(logical(pixels.X), logical(pixels.Y))
+}
+
+// Position returns where the screen lies among the others, in logical units.
+// Only the pointer and wl_output care: every stack starts at (0, 0).
+func (s *Screen) Position() image.Point { return s.position }
+
+// Bounds returns the rectangle that Position and Size make.
+func (s *Screen) Bounds() image.Rectangle { return image.Rectangle{Max: s.Size()}.Add(s.position) }
+
+// View returns the view that fills the mode's pixels.
+func (s *Screen) View() layer.View { return s.view(s.Transform()) }
+
+func (s *Screen) view(turn gfx.Transform) layer.View {
+	upright := s.Transform().Size(s.mode.Size)
+	w, h := float64(upright.X), float64(upright.Y)
+	fit := gfx.Scale(s.Scale(), s.Scale())
+	if s.source != nil && s.source != s {
+		from := gfx.RectOf(image.Rectangle{Max: s.source.Size()})
+		scale := min(w/from.Dx(), h/from.Dy())
+		fit = gfx.Scale(scale, scale).Then(gfx.Translate(math.Round((w-from.Dx()*scale)/2), math.Round((h-from.Dy()*scale)/2)))
+	}
+	return layer.View{Stack: s.Stack(), Size: turn.Size(upright), ToTarget: fit.Then(turn.Matrix(w, h))}
+}
+
+// FromPanel maps a point on the glass, from 0 to 1 along the mode's axes as a
+// touch screen reports it, to the stack's coordinates.
+func (s *Screen) FromPanel(x, y float64) (float64, float64) {
+	back, _ := s.View().ToTarget.Invert() // a scale is never 0
+	return back.Apply(x*float64(s.mode.Size.X), y*float64(s.mode.Size.Y))
+}
+
+// Placement says how the last frame's layer was shown.
+func (s *Screen) Placement(id compose.LayerID) display.Placement {
+	if !s.lit() {
+		return display.Placement{Reason: "the screen is dark"}
+	}
+	return s.output.Placement(id)
+}
+
+// lit reports whether frames go to a monitor.
+func (s *Screen) lit() bool { return s.output != nil && s.applied.On }
+
+func (s *Screen) plug(output display.Output, order int) {
+	info := output.Info()
+	if info.Name != s.info.Name || info.Make != s.info.Make || info.Model != s.info.Model || info.Serial != s.info.Serial {
+		s.firstMode = display.Mode{}
+	}
+	s.output, s.info, s.plugOrder, s.applied = output, info, order, display.Config{}
+}
+
+func (s *Screen) unplug() {
+	s.output, s.applied = nil, display.Config{}
+	s.frames.abandonFlip()
+}
+
+// configureOutput brings the monitor into line with the settings.
+func (s *Screen) configureOutput() error {
+	if s.output != nil {
+		s.info = s.output.Info()
+	}
+	want := display.Config{On: s.Powered(), Mode: s.chooseMode()}
+	if s.output == nil {
+		s.setMode(want.Mode)
+		return nil
+	}
+	if want != s.applied {
+		if err := s.output.Configure(want); err != nil {
+			return fmt.Errorf("%s: %w", s.Name(), err)
+		}
+		s.applied, s.info = want, s.output.Info()
+		s.frames.invalidate()
+	}
+	if s.applied.On && s.info.Mode != (display.Mode{}) {
+		want.Mode = s.info.Mode
+	}
+	s.setMode(want.Mode)
+	return nil
+}
+
+// chooseMode takes the mode asked for or, if none is, the one that the monitor
+// first had. A monitor that is still waking may offer neither for a while.
+func (s *Screen) chooseMode() display.Mode {
+	want := s.settings.Mode
+	if s.firstMode == (display.Mode{}) {
+		s.firstMode = s.info.Modes[0]
+	}
+	if want == (display.Mode{}) && !s.info.AnyMode && area(s.firstMode) >= area(s.info.Modes[0]) {
+		want = s.firstMode
+	}
+	mode, err := s.info.Choose(want)
+	if err != nil {
+		if mode = s.info.Modes[0]; mode != s.applied.Mode {
+			s.set.Log.Warn("using the preferred mode", "mode", mode.String(), "error", err)
+		}
+	}
+	return mode
+}
+
+func area(m display.Mode) int { return m.Size.X * m.Size.Y }
+
+func (s *Screen) setMode(mode display.Mode) {
+	if mode.Period() != s.mode.Period() {
+		s.frames.model.SetPeriod(mode.Period())
+	}
+	s.mode = mode
+}

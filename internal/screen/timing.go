@@ -1,0 +1,70 @@
+package screen
+
+import (
+	"time"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/timeline"
+	"github.com/gsflinger/gsflinger/internal/vsync"
+)
+
+// The margins on top of measured times. A driver needs a commit some time
+// before the vblank that it reports.
+const (
+	compositorMargin = 1500 * time.Microsecond
+	appMargin        = time.Millisecond
+)
+
+// timing knows when a screen's vblanks are and how long before one to latch.
+type timing struct {
+	of    *Screen
+	model *vsync.Model
+	cost  vsync.Estimator
+}
+
+func newTiming(s *Screen) timing {
+	return timing{of: s, model: vsync.NewModel(s.Period()), cost: vsync.Estimator{Margin: compositorMargin}}
+}
+
+// fixedLeads reports false if the leads are to be measured. On a stepped clock
+// work takes no time, so there each app wakes at the latch, once to a step.
+func (t *timing) fixedLeads() (app, compositor time.Duration, ok bool) {
+	period := t.of.Period()
+	if offsets := t.of.set.Config.Offsets; offsets != nil {
+		app, compositor = offsets.Leads(period)
+		return app, compositor, true
+	}
+	return period, period / 4, t.of.set.Loop.Stepped()
+}
+
+// compositorLead returns how long before a vblank to latch.
+func (t *timing) compositorLead() time.Duration {
+	if _, lead, ok := t.fixedLeads(); ok {
+		return lead
+	}
+	return t.cost.Lead(t.of.Period())
+}
+
+// appLead returns how long before the latch to wake an app.
+func (t *timing) appLead(drawing *vsync.Estimator) time.Duration {
+	if lead, _, ok := t.fixedLeads(); ok {
+		return lead
+	}
+	return drawing.Lead(t.of.Period())
+}
+
+// learn takes in a frame that was meant to start at wake and has been shown.
+func (t *timing) learn(p display.Presentation, wake gfx.Time, frame *timeline.DisplayFrame) {
+	if p.Vblank || !t.model.Phased() {
+		t.model.Observe(p.At)
+	}
+	period, lead := t.of.Period(), t.compositorLead()
+	took, target := frame.End.Sub(wake), frame.Predicted.Present
+	// A frame that had its whole lead and still missed needed more than can be
+	// seen from here: the GPU was still drawing, or the driver wants it sooner.
+	if p.Vblank && p.At.Sub(target) > period/2 && target.Sub(wake) >= lead {
+		took = max(took, lead+time.Millisecond)
+	}
+	t.cost.Observe(took, period)
+}
