@@ -56,6 +56,7 @@ func newClient(s *Server, socket int, peer Credentials) *Client {
 	c.request.client, c.event.client = c, c
 	c.resume = s.loop.NewTimer(c.serve)
 	c.max = s.limitsFor(c)
+	c.used[Objects]++
 	c.attach(&c.display, displayID, 1)
 	return c
 }

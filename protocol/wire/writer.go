@@ -15,10 +15,11 @@ const keptBufferSize = 256 << 10
 //
 // A message is Begin, one call for each argument, and End or Abandon.
 type Writer struct {
-	buffer   []byte
-	sent     int // how much of buffer the socket has taken
-	fds      []queuedFD
-	transfer transfer
+	buffer     []byte
+	sent       int // how much of buffer the socket has taken
+	unfinished int // how much of the last batch it has yet to take
+	fds        []queuedFD
+	transfer   transfer
 
 	start  int // of the current message
 	opcode uint16
@@ -107,16 +108,14 @@ func (w *Writer) Pending() (bytes, fds int) { return len(w.buffer) - w.sent, len
 // Flush writes what the socket will take, and returns ErrWouldBlock if some is left.
 func (w *Writer) Flush(socket int) error {
 	for w.sent < len(w.buffer) {
-		end, fds := len(w.buffer), w.fds
-		if len(fds) > fdsPerCall {
-			end, fds = w.batch()
-		}
+		end, fds := w.batch()
 		n, err := w.transfer.send(socket, w.buffer[w.sent:end], fds)
 		if err != nil {
 			w.compact()
 			return err
 		}
 		w.sent += n
+		w.unfinished = end - w.sent
 		w.closeFDs(len(fds))
 	}
 	if w.buffer, w.sent = w.buffer[:0], 0; cap(w.buffer) > keptBufferSize {
@@ -126,8 +125,13 @@ func (w *Writer) Flush(socket int) error {
 }
 
 // batch picks whole messages with few enough descriptors for one call. A
-// descriptor may precede its message but must never follow it.
+// descriptor must never follow its message, nor run more than a batch ahead.
 func (w *Writer) batch() (end int, fds []queuedFD) {
+	if w.unfinished > 0 {
+		return w.sent + w.unfinished, nil
+	} else if len(w.fds) <= fdsPerCall {
+		return len(w.buffer), w.fds
+	}
 	end = w.fds[fdsPerCall].message
 	count := slices.IndexFunc(w.fds, func(q queuedFD) bool { return q.message == end })
 	return end, w.fds[:count]
@@ -154,5 +158,5 @@ func (w *Writer) closeFDs(count int) {
 // Discard drops everything queued and closes its descriptors.
 func (w *Writer) Discard() {
 	w.closeFDs(len(w.fds))
-	w.buffer, w.sent = nil, 0
+	w.buffer, w.sent, w.unfinished = nil, 0, 0
 }
