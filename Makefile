@@ -14,18 +14,29 @@ GO_BUILD = go build -trimpath -buildvcs=false -tags '$(TAGS)' \
 TEST_TAGS := e2e,vm,wlcs,soak
 STAGES := fmt vet lint cross race e2e vm wlcs
 
-.PHONY: build run test $(STAGES) clean help
+.PHONY: build commands run install deb test $(STAGES) clean help
 .NOTPARALLEL:
 
 build: ## Build the commands and the examples into bin/
 	@scripts/setup build wayland
 	$(GO_BUILD) -o bin/ ./cmd/... ./examples/...
 
+commands:
+	@scripts/setup build
+	$(GO_BUILD) -o bin/ ./cmd/...
+
 run: ## Show the demo, or with no screen save a picture of it
 	@scripts/setup build run
 	@echo "Building gsflinger, gsctl and the demo into bin/"
 	@$(GO_BUILD) -o bin/ ./cmd/... ./examples/demo
 	@scripts/run-demo
+
+install: commands ## Install under PREFIX (/usr/local), inside DESTDIR if that is set
+	@PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' scripts/install
+
+deb: commands ## Build a Debian package into dist/
+	@scripts/setup deb
+	@scripts/build-deb dist
 
 test: ## Run every check below
 	@scripts/setup build run wayland lint unit cross e2e vm deb wlcs
