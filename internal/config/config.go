@@ -1,0 +1,128 @@
+// Package config reads the TOML file and lays the command line over it.
+//
+// Load does all the slow work, such as decoding images and looking up users,
+// so a running server calls it off the loop. The Config it returns is complete
+// and valid, and nobody changes it afterwards.
+package config
+
+import (
+	"image"
+	"image/color"
+	"log/slog"
+	"time"
+
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/screen"
+)
+
+// Config is everything that can be set.
+type Config struct {
+	Startup  Startup
+	LogLevel slog.Level
+	// Trusted holds the users who may capture and control, beside root and the server's own.
+	Trusted []uint32
+	Screens screen.Config
+	// Background shows where no window does.
+	Background color.NRGBA
+	// TitleBars lets apps draw their own decorations.
+	TitleBars bool
+	Input     Input
+	Blank     Blank
+	Splash    Splash
+	// Metrics is the address to serve them on, or empty.
+	Metrics string
+	Apps    []App
+	// Layouts always has DefaultLayout, which is made of the apps' own zones.
+	Layouts map[string]Layout
+	// ExitWithApp says that the one app came from the command line, and that the server ends with it.
+	ExitWithApp bool
+
+	doc *document
+}
+
+// Startup holds the settings that a reload cannot change.
+type Startup struct {
+	Socket   string
+	Backend  string
+	Device   string
+	Renderer display.RendererChoice
+	Planes   bool
+	Legacy   bool
+}
+
+// Input configures the keyboard, the pointer and touch.
+type Input struct {
+	Layout, Variant, Model, Options string // xkb's names
+	RepeatRate                      int
+	RepeatDelay                     time.Duration
+	Cursor                          bool
+	AllowVTSwitch                   bool
+	BlockedKeys                     []string
+	// TouchOutputs gives the connector of each touch device that is not on the first screen.
+	TouchOutputs map[string]string
+}
+
+// Blank says when the screens are switched off.
+type Blank struct {
+	Idle     time.Duration // 0 for never
+	Schedule Schedule
+}
+
+// Splash covers start-up. Either part may be nil.
+type Splash struct {
+	Color color.Color
+	Image image.Image
+}
+
+// App is a program to keep running, or with no Command, windows to place by AppID.
+type App struct {
+	Name  string
+	AppID string
+	Launch
+	Restart                       Restart
+	RestartDelay, RestartDelayMax time.Duration
+	// HangTimeout and StartTimeout are 0 for no limit.
+	HangTimeout, StartTimeout time.Duration
+	FailureImage              image.Image // or nil
+}
+
+// Launch is the part of an App that takes a new process to change.
+type Launch struct {
+	Command   []string
+	Env       map[string]string
+	Directory string
+	User      *User // nil for the server's own
+}
+
+// Restart says after which exits an app is started again.
+type Restart string
+
+// The restart policies.
+const (
+	RestartNever     Restart = "never"
+	RestartOnFailure Restart = "on-failure"
+	RestartAlways    Restart = "always"
+)
+
+// Follows reports whether an exit with the given status is followed by a restart.
+func (r Restart) Follows(status int) bool {
+	return r == RestartAlways || r == RestartOnFailure && status != 0
+}
+
+func defaults() *Config {
+	return &Config{
+		Startup:    Startup{Backend: "auto", Renderer: display.RendererAuto, Planes: true},
+		Background: color.NRGBA{A: 0xff},
+		Input:      Input{RepeatRate: 25, RepeatDelay: 600 * time.Millisecond, Cursor: true},
+		Layouts:    map[string]Layout{DefaultLayout: {}},
+	}
+}
+
+func defaultApp() App {
+	return App{
+		Restart:         RestartAlways,
+		RestartDelay:    250 * time.Millisecond,
+		RestartDelayMax: 30 * time.Second,
+		HangTimeout:     30 * time.Second,
+	}
+}
