@@ -1,0 +1,151 @@
+//go:build e2e
+
+package e2e
+
+import (
+	"bytes"
+	"context"
+	encoding "encoding/binary"
+	"errors"
+	"fmt"
+	"image"
+	"image/color"
+	"io"
+	"os"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// desktop is a session with an X server of its own and no window manager.
+type desktop struct {
+	*session
+	xvfb *process
+}
+
+func newDesktop(t *testing.T) *desktop {
+	t.Helper()
+	s := newSession(t)
+	ready, announce, err := os.Pipe()
+	must(t, err)
+	cmd := s.command(context.Background(), "Xvfb", "-displayfd", "3", "-nolisten", "tcp", "-noreset", "-screen", "0", "1400x900x24")
+	cmd.ExtraFiles = []*os.File{announce}
+	xvfb := spawn(t, cmd)
+	must(t, announce.Close())
+	var number int
+	_, err = fmt.Fscanln(ready, &number)
+	must(t, errors.Join(err, ready.Close()))
+	s.env = append(s.env, fmt.Sprintf("DISPLAY=:%d", number))
+	return &desktop{s, xvfb}
+}
+
+// window waits for gsflinger's window and returns its id.
+func (d *desktop) window() (id string) {
+	d.t.Helper()
+	eventually(d.t, "the window", func() (err error) {
+		id, err = d.try("xdotool", "search", "--onlyvisible", "--name", "^gsflinger$")
+		return err
+	})
+	return strings.TrimSpace(id)
+}
+
+// picture returns a source of what the X server shows in a window.
+func (d *desktop) picture(window string) func() (image.Image, error) {
+	return func() (image.Image, error) {
+		dump, err := d.try("xwd", "-silent", "-id", window)
+		if err != nil {
+			return nil, err
+		}
+		return decodeXWD([]byte(dump))
+	}
+}
+
+// decodeXWD reads the dumps that a little-endian 24-bit server gives.
+func decodeXWD(dump []byte) (image.Image, error) {
+	var header [25]uint32
+	if err := encoding.Read(bytes.NewReader(dump), encoding.BigEndian, &header); err != nil {
+		return nil, err
+	}
+	const paletteEntryBytes = 12
+	width, height, pixelBytes, stride := int(header[4]), int(header[5]), int(header[11]/8), int(header[12])
+	start := int(header[0] + header[19]*paletteEntryBytes)
+	if len(dump) < start+height*stride {
+		return nil, io.ErrUnexpectedEOF
+	}
+	img := image.NewRGBA(image.Rect(0, 0, width, height))
+	for y := range height {
+		for x := range width {
+			p := dump[start+y*stride+x*pixelBytes:]
+			img.SetRGBA(x, y, color.RGBA{p[2], p[1], p[0], 0xff})
+		}
+	}
+	return img, nil
+}
+
+func sized(want image.Rectangle) look {
+	return func(img image.Image) error {
+		if img.Bounds() != want {
+			return fmt.Errorf("the picture is %v, want %v", img.Bounds(), want)
+		}
+		return nil
+	}
+}
+
+func TestWindowShowsFootAndFollowsItsSize(t *testing.T) {
+	forEachRenderer(t, func(t *testing.T, renderer string) {
+		d := newDesktop(t)
+		s := d.start(append([]string{"--backend", "window", "--renderer", renderer, "--"}, foot(footBanner)...)...)
+		window := d.window()
+		s.watch("foot in the window", d.picture(window), all(sized(screen), showsFoot(screen)))
+		for _, size := range []image.Rectangle{image.Rect(0, 0, 1366, 768), image.Rect(0, 0, 501, 333)} {
+			d.run("xdotool", "windowsize", window, fmt.Sprint(size.Dx()), fmt.Sprint(size.Dy()))
+			s.watch("foot at the new size", d.picture(window), all(sized(size), showsFoot(size)))
+		}
+		d.run("xdotool", "windowunmap", "--sync", window, "windowmap", "--sync", window)
+		s.watch("foot again once uncovered", d.picture(window), showsFoot(image.Rect(0, 0, 501, 333)))
+	})
+}
+
+func TestAutoOpensAWindowInADesktopSession(t *testing.T) {
+	t.Parallel()
+	d := newDesktop(t)
+	s := d.start(append([]string{"--backend", "auto", "--"}, foot(footBanner)...)...)
+	s.watch("foot in the window", d.picture(d.window()), showsFoot(screen))
+	s.waitOutput("window")
+}
+
+func TestAStoppedXServerDoesNotStopTheLoop(t *testing.T) {
+	forEachRenderer(t, func(t *testing.T, renderer string) {
+		d := newDesktop(t)
+		s := d.start(append([]string{"--backend", "window", "--renderer", renderer, "--"}, foot("while sleep 0.05; do date +%N; done")...)...)
+		s.watch("foot in the window", d.picture(d.window()), mostly(screen, footBackground, 0.5))
+		d.xvfb.signal(syscall.SIGSTOP)
+		defer d.xvfb.signal(syscall.SIGCONT)
+		for range 5 {
+			must(t, mostly(screen, footBackground, 0.5)(s.screenshot()))
+		}
+	})
+}
+
+func TestLosingTheXServerEndsWithAnError(t *testing.T) {
+	t.Parallel()
+	d := newDesktop(t)
+	s := d.start("--backend", "window")
+	d.window()
+	d.xvfb.stop()
+	if status := s.wait(); status != 1 || !strings.Contains(s.output(), "X server") {
+		t.Errorf("status %d, want 1 and a line about the X server", status)
+	}
+}
+
+func TestWindowWithoutADisplaySaysWhatToDo(t *testing.T) {
+	t.Parallel()
+	// The second names a socket that does not exist, so nothing is contacted.
+	for _, display := range []string{"", t.TempDir() + "/gone:0"} {
+		s := newSession(t, "DISPLAY="+display).start("--backend", "window")
+		said := func() string { return strings.TrimSpace(s.output()) }
+		if s.wait() <= 0 || strings.Contains(said(), "\n") || !strings.Contains(said(), "DISPLAY") || !strings.Contains(said(), "--backend") {
+			t.Errorf("with DISPLAY=%q: status %d, want a failure and one line with the remedy", display, s.wait())
+		}
+	}
+}
