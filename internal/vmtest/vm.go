@@ -1,0 +1,74 @@
+package vmtest
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+)
+
+// VM is the guest, as seen from a test that runs in it.
+type VM struct {
+	Machine Machine
+	// Dir is shared with the host. It outlasts the run if VMTEST_KEEP names it.
+	Dir string
+
+	kept int // pictures so far
+}
+
+// patience bounds every wait. It is far above what emulation on a busy host takes.
+const patience = 90 * time.Second
+
+// Await calls check until it returns nil, and fails the test with its last error if that takes too long.
+func Await(t *testing.T, check func() error) {
+	t.Helper()
+	deadline := time.Now().Add(patience)
+	// The pauses grow, as each check takes time from whatever it is waiting for.
+	for pause := 20 * time.Millisecond; ; pause = min(2*pause, 500*time.Millisecond) {
+		err := check()
+		if err == nil {
+			return
+		}
+		if time.Now().After(deadline) {
+			t.Fatalf("after %v: %v", patience, err)
+		}
+		time.Sleep(pause)
+	}
+}
+
+// Card returns the display device's node. The first card is vgem, which has no display.
+func (vm *VM) Card(t *testing.T) string {
+	t.Helper()
+	card, _, _ := strings.Cut(filepath.Base(connectorDir(t, "Virtual-*")), "-")
+	return "/dev/dri/" + card
+}
+
+func connectorDir(t *testing.T, name string) string {
+	t.Helper()
+	dirs, err := filepath.Glob("/sys/class/drm/card*-" + name)
+	if len(dirs) == 0 {
+		t.Fatalf("no connector %s: %v", name, err)
+	}
+	return dirs[0]
+}
+
+// SetConnected plugs a monitor into a connector such as Virtual-2, or unplugs
+// it, until the test ends. The kernel is made to report it, and sends a uevent.
+func (vm *VM) SetConnected(t *testing.T, connector string, connected bool) {
+	t.Helper()
+	force := func(status string) {
+		WriteFile(t, connectorDir(t, connector)+"/status", status)
+		WriteFile(t, "/sys/class/drm/"+filepath.Base(vm.Card(t))+"/uevent", "change")
+	}
+	t.Cleanup(func() { force("detect") })
+	force(map[bool]string{true: "on", false: "off"}[connected])
+}
+
+// WriteFile writes text to a file, such as one in sysfs.
+func WriteFile(t *testing.T, path, text string) {
+	t.Helper()
+	if err := os.WriteFile(path, []byte(text), 0o644); err != nil {
+		t.Fatal(err)
+	}
+}

@@ -1,0 +1,102 @@
+// Package vmtest runs the bodies of Go tests on real kernel drivers, in QEMU.
+//
+// A test binary plays three parts. On the host it is what go test started, and
+// boots each machine with tools/kms-vm the first time that a test asks for it.
+// In a guest, one copy is an agent that takes tests' names from the host, and
+// for each starts a further copy, which runs the function given to [Run].
+//
+// So whatever a test does outside Run happens on both sides, and tests share
+// their guest: each puts back what it changes. The guest sees the host's files
+// under a throw-away overlay, and has no network.
+package vmtest
+
+import (
+	"fmt"
+	"os"
+	"testing"
+)
+
+// Machine is a kind of guest. Combine the values with |.
+type Machine uint
+
+// The machines. Each has a virtio keyboard and tablet, uinput and udev.
+const (
+	// VKMS has a 60 Hz vblank, overlay and cursor planes, and writeback.
+	VKMS Machine = 1 << iota
+	// Virtio has virtio-gpu with two connectors, the first connected, and no vblank.
+	Virtio
+	// Bochs has QEMU's standard display, with 16 MiB and no vblank.
+	Bochs
+	// Systemd is Virtio with systemd as PID 1.
+	Systemd
+
+	// GPUs is one machine of each driver.
+	GPUs = VKMS | Virtio | Bochs
+)
+
+type blueprint struct {
+	machine Machine
+	name    string
+	flags   []string // for kms-vm
+}
+
+// The preferred width makes drivers pad their rows.
+var blueprints = []blueprint{
+	{VKMS, "vkms", []string{"--gpu", "vkms"}},
+	{Virtio, "virtio", []string{"--gpu", "virtio", "--size", "1366x768"}},
+	{Bochs, "bochs", []string{"--gpu", "bochs", "--size", "1366x768"}},
+	{Systemd, "systemd", []string{"--gpu", "virtio", "--size", "1366x768", "--init", "systemd"}},
+}
+
+// The variables that tell a copy of the test binary which part it plays.
+const (
+	agentVariable   = "VMTEST_AGENT"
+	machineVariable = "VMTEST_MACHINE"
+	dirVariable     = "VMTEST_DIR"
+)
+
+// keepVariable names a directory in which to leave the tests' pictures.
+const keepVariable = "VMTEST_KEEP"
+
+// Main is the body of TestMain. It builds the main packages that the patterns
+// match, from the module's root, and puts them on the guests' PATH.
+func Main(m *testing.M, patterns ...string) {
+	var err error
+	status := 0
+	switch {
+	case os.Getenv(agentVariable) != "":
+		err = serveTests()
+	case inGuest():
+		status = m.Run()
+	default:
+		status, err = runOnHost(m, patterns)
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "vmtest:", err)
+		status = 1
+	}
+	os.Exit(status)
+}
+
+func inGuest() bool { return os.Getenv(machineVariable) != "" }
+
+// Run runs body, as root, in each of the machines, as a subtest with the machine's name.
+func Run(t *testing.T, machines Machine, body func(t *testing.T, vm *VM)) {
+	t.Helper()
+	for _, b := range blueprints {
+		switch {
+		case machines&b.machine == 0:
+		case !inGuest():
+			t.Run(b.name, func(t *testing.T) { theHost.run(t, b) })
+		case b.name == os.Getenv(machineVariable):
+			t.Run(b.name, func(t *testing.T) { body(t, &VM{Machine: b.machine, Dir: os.Getenv(dirVariable)}) })
+		}
+	}
+}
+
+// OnHost calls prepare on the host alone. What it leaves in dir, a guest finds in [VM.Dir].
+func OnHost(prepare func(dir string)) {
+	if !inGuest() {
+		prepare(theHost.shared)
+	}
+}

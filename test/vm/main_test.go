@@ -1,0 +1,18 @@
+//go:build vm
+
+package vm
+
+import (
+	"testing"
+
+	"github.com/gsflinger/gsflinger/internal/vmtest"
+)
+
+func TestMain(m *testing.M) { vmtest.Main(m) }
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
