@@ -1,0 +1,35 @@
+package output
+
+import (
+	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/screen"
+)
+
+// logicalOutputs serves xdg-output.
+type logicalOutputs struct{ *Outputs }
+
+func (o logicalOutputs) GetXdgOutput(_ *wls.XdgOutputManager, id *wls.XdgOutput, output *wls.Output) error {
+	b := o.bound[output]
+	if b.screen == nil {
+		return nil
+	}
+	b.logical = append(b.logical, id)
+	id.OnDestroy(func() { b.logical = without(b.logical, id) })
+	id.SendName(b.name)
+	id.SendDescription(description(b.screen))
+	sendLogicalState(id, b.screen)
+	if endsWithOutputDone(id) {
+		output.SendDone()
+	}
+	return nil
+}
+
+func sendLogicalState(r *wls.XdgOutput, s *screen.Screen) {
+	r.SendLogicalPosition(int32(s.Position().X), int32(s.Position().Y))
+	r.SendLogicalSize(int32(s.Size().X), int32(s.Size().Y))
+	if !endsWithOutputDone(r) {
+		r.SendDone()
+	}
+}
+
+func endsWithOutputDone(r *wls.XdgOutput) bool { return r.Version() >= 3 }
