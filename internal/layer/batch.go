@@ -42,8 +42,17 @@ type Batch struct {
 	// Presentation is set by Complete.
 	Presentation display.Presentation
 
-	observers []Observer
+	observers []audience
+	told      audience // whose Committed is running
 }
+
+// audience is an observer, with its transaction's share of the batch.
+type audience struct {
+	Observer
+	buffers, refusals span
+}
+
+type span struct{ from, to int }
 
 // BufferReport tells of one buffer that a commit took.
 type BufferReport struct {
@@ -61,6 +70,12 @@ type BufferReport struct {
 type Refusal struct {
 	Layer *Layer
 	Err   error
+}
+
+// Own returns, inside an observer's Committed, the entries of Buffers and
+// Refusals that came from the observer's transaction.
+func (b *Batch) Own() ([]BufferReport, []Refusal) {
+	return b.Buffers[b.told.buffers.from:b.told.buffers.to], b.Refusals[b.told.refusals.from:b.told.refusals.to]
 }
 
 // Complete tells the observers that the frame has been shown, in the order

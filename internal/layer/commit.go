@@ -51,8 +51,10 @@ func (t *Tree) Commit(latch Latch, batch *Batch) {
 		f(batch)
 	}
 	for _, o := range batch.observers {
+		batch.told = o
 		o.Committed(batch)
 	}
+	batch.told = audience{}
 }
 
 // takeReady scans the queues until nothing moves, as a buffer from one can
@@ -93,6 +95,7 @@ func (t *Tree) sweep(remove func(*queued) bool) bool {
 }
 
 func (t *Tree) take(e *queued, batch *Batch) {
+	buffers, refusals := len(batch.Buffers), len(batch.Refusals)
 	t.reparent(e, batch)
 	for i := range e.changes {
 		c := &e.changes[i]
@@ -109,7 +112,9 @@ func (t *Tree) take(e *queued, batch *Batch) {
 		}
 	}
 	batch.Transactions++
-	batch.observers = append(batch.observers, e.observers...)
+	for _, o := range e.observers {
+		batch.observers = append(batch.observers, audience{o, span{buffers, len(batch.Buffers)}, span{refusals, len(batch.Refusals)}})
+	}
 	t.recycle(e)
 }
 

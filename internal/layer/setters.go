@@ -94,6 +94,14 @@ func (tx *Transaction) SetBuffer(l *Layer, s Submission) {
 	c.replaceBuffer(s, 1)
 }
 
+// Withdraw releases the buffer that the transaction has for l, if any, ahead of
+// a SetBuffer that is about to displace it.
+func (tx *Transaction) Withdraw(l *Layer) {
+	if i := tx.find(l); i >= 0 {
+		tx.changes[i].replaceBuffer(Submission{}, 0)
+	}
+}
+
 // Damage says that the pixels of the buffer the layer already has have changed.
 func (tx *Transaction) Damage(l *Layer, rects []image.Rectangle) {
 	if len(rects) > 0 {
