@@ -14,10 +14,14 @@ import (
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/display"
 	"github.com/gsflinger/gsflinger/internal/display/render"
+	"github.com/gsflinger/gsflinger/internal/input"
 	"github.com/gsflinger/gsflinger/internal/loop"
 )
 
-const built = true
+const (
+	built      = true
+	outputName = "WINDOW-1"
+)
 
 var defaultSize = image.Pt(1280, 720)
 
@@ -28,6 +32,7 @@ type backend struct {
 	listener display.Listener
 	host     *host
 	renderer *render.Renderer
+	input    func(*input.Device, gfx.Time, input.Event)
 
 	mode       display.Mode
 	configured bool
@@ -52,7 +57,7 @@ func New(common display.Options, o Options) (display.Backend, error) {
 	if err := Check(); err != nil {
 		return nil, err
 	}
-	b := &backend{loop: common.Loop, log: common.Log}
+	b := &backend{loop: common.Loop, log: common.Log, input: o.Input}
 	b.show, b.reported = b.showPicture, b.report
 	host, err := startHost(cmp.Or(o.Mode.Size, defaultSize), b.lost)
 	if err != nil {
@@ -72,6 +77,10 @@ func (b *backend) Start(l display.Listener) error {
 		b.host.onResize(func(size image.Point) { b.post(func() { b.resized(size) }) })
 		b.host.onExpose(func() { b.post(func() { l.Invalidated(b) }) })
 		b.host.onClose(func() { b.post(func() { l.Ended(nil) }) })
+		if b.input != nil {
+			device := &input.Device{Name: "window", Screen: outputName}
+			b.host.onInput(func(e input.Event) { b.post(func() { b.input(device, 0, e) }) })
+		}
 		b.host.window.Show()
 	})
 	l.OutputAdded(b)
@@ -93,7 +102,7 @@ func (b *backend) lost() {
 
 func (b *backend) resized(size image.Point) {
 	size = image.Pt(min(size.X, gfx.MaxBufferSide), min(size.Y, gfx.MaxBufferSide))
-	if size != b.mode.Size && size.X > 0 && size.Y > 0 {
+	if size != b.mode.Size {
 		b.mode.Size = size
 		b.listener.OutputChanged(b)
 	}
@@ -114,7 +123,7 @@ func (b *backend) Close() {
 }
 
 func (b *backend) Info() display.Info {
-	info := display.Info{Name: "WINDOW-1", Make: "gsflinger", Model: "window", Modes: []display.Mode{b.mode}, AnyMode: true}
+	info := display.Info{Name: outputName, Make: "gsflinger", Model: "window", Modes: []display.Mode{b.mode}, AnyMode: true}
 	if b.configured {
 		info.Mode = b.mode
 	}

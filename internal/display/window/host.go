@@ -35,6 +35,7 @@ type host struct {
 
 	// For the host's goroutine alone.
 	window *glfw.Window
+	size   image.Point
 	x11    *x11
 
 	mu    sync.Mutex
@@ -84,7 +85,7 @@ func (h *host) open(size image.Point, lost func()) (err error) {
 		return fmt.Errorf("open a window: %w", cmp.Or(err, errors.New("the X server refused")))
 	}
 	h.x11Window, h.firstSize = uintptr(h.window.GetX11Window()), image.Pt(h.window.GetFramebufferSize())
-	h.milliHz, h.alive = 1000*monitorHz(), true
+	h.size, h.milliHz, h.alive = h.firstSize, 1000*monitorHz(), true
 	return nil
 }
 
@@ -147,7 +148,10 @@ func (h *host) queue(job func(), more bool) {
 // The rest is for the host's goroutine, on which the callbacks also run.
 
 func (h *host) onResize(f func(image.Point)) {
-	h.window.SetFramebufferSizeCallback(func(_ *glfw.Window, width, height int) { f(image.Pt(width, height)) })
+	h.window.SetFramebufferSizeCallback(func(_ *glfw.Window, width, height int) {
+		h.size = image.Pt(max(width, 1), max(height, 1))
+		f(h.size)
+	})
 }
 
 func (h *host) onExpose(f func()) { h.window.SetRefreshCallback(func(*glfw.Window) { f() }) }

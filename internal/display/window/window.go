@@ -11,13 +11,17 @@ import (
 	"errors"
 	"os"
 
+	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/input"
 )
 
 // Options is the window's own settings.
 type Options struct {
 	// Mode is the first size and the rate. Without them, it is 1280x720 at the monitor's rate.
 	Mode display.Mode
+	// Input, if set, gets the window's keyboard and pointer events, on the loop.
+	Input func(*input.Device, gfx.Time, input.Event)
 }
 
 // Check says, without connecting to anything, why no window can be opened. If
