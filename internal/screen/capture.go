@@ -48,6 +48,9 @@ func (s *Screen) ReadScanout(done func(*image.RGBA, error)) {
 	s.set.Loop.Defer(func() { done(nil, fmt.Errorf("%s shows nothing: it is unplugged, blanked or off", s.Name())) })
 }
 
+// ShowsSecure reports whether a secure layer may be in what ReadScanout gives.
+func (s *Screen) ShowsSecure() bool { return s.frames.secure || s.frames.wasSecure }
+
 // OnFrame calls f with each frame that differs from the one before, even while
 // the screen is dark, until stop is called. f borrows the frame.
 func (s *Screen) OnFrame(f func(*compose.Frame)) (stop func()) {

@@ -50,6 +50,8 @@ type scheduler struct {
 	tracker   compose.Tracker
 	version   uint64 // of the stack, when it was last flattened
 	stale     bool   // the output needs a whole frame
+	secure    bool   // the last frame has a secure layer
+	wasSecure bool   // so has the one on the glass
 	retryAt   gfx.Time
 	lastError string
 	watchers  []*func(*compose.Frame)
@@ -177,9 +179,11 @@ func (f *scheduler) latch() {
 func (f *scheduler) paint() bool {
 	s := f.screen
 	f.version, f.stale = s.set.Tree.Version(f.view.Stack), false
-	s.set.Tree.Flatten(&f.view, &f.frame)
+	f.secure = s.set.Tree.Flatten(&f.view, &f.frame)
+	f.frame.Budget = s.Period() * 3 / 4
 	f.tracker.Update(&f.frame)
 	if len(f.frame.Damage) == 0 {
+		f.wasSecure = f.secure
 		return false
 	}
 	presented := s.lit() && f.present()
@@ -223,7 +227,7 @@ func (f *scheduler) flipped(p display.Presentation) {
 		return
 	}
 	if p.Shown {
-		f.last = p
+		f.last, f.wasSecure = p, f.secure
 		f.learn(p, f.wake, &f.record.frame)
 		f.record.shown(p)
 		f.screen.pacers.arm()

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"image"
+
+	"github.com/gsflinger/gsflinger/internal/control"
+	"github.com/gsflinger/gsflinger/internal/picture"
+)
+
+type compareCommand struct {
+	Golden    string `arg:"" help:"The PNG file with the right picture."`
+	File      string `arg:"" optional:"" help:"A PNG file to check, instead of the screen."`
+	Output    string `placeholder:"NAME" help:"The screen, by connector name, if not the main one."`
+	Tolerance uint8  `placeholder:"N" help:"How far a pixel's red, green or blue may be off, from 0 to 255."`
+	Pixels    uint32 `placeholder:"N" help:"How many pixels may be further off than that."`
+	Diff      string `placeholder:"FILE" help:"On a mismatch, write a PNG with the wrong pixels in red."`
+}
+
+func (c *compareCommand) Run(s *server) error {
+	want, err := picture.Read(c.Golden)
+	if err != nil {
+		return err
+	}
+	got, err := c.subject(s)
+	if err != nil {
+		return err
+	}
+	err = picture.Compare(got, want, picture.Tolerance{Channel: c.Tolerance, Pixels: int(min(c.Pixels, 1<<30))})
+	if err == nil {
+		return nil
+	}
+	if mismatch, ok := errors.AsType[*picture.Mismatch](err); ok && c.Diff != "" {
+		if err := writePNG(c.Diff, mismatch.Image); err != nil {
+			return err
+		}
+		err = fmt.Errorf("%w (they are red in %s)", err, c.Diff)
+	}
+	return fmt.Errorf("no match with %s: %w", c.Golden, err)
+}
+
+func (c *compareCommand) subject(s *server) (image.Image, error) {
+	if c.File != "" {
+		return picture.Read(c.File)
+	}
+	shot, err := call(s, control.Screenshot, control.ScreenshotArgs{Output: c.Output})
+	return shot.Image, err
+}

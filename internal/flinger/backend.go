@@ -1,0 +1,119 @@
+package flinger
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/display/headless"
+	"github.com/gsflinger/gsflinger/internal/display/window"
+	"github.com/gsflinger/gsflinger/internal/loop"
+)
+
+// BackendChoice is the value of --backend.
+type BackendChoice string
+
+// The choices. The zero value is BackendAuto.
+const (
+	BackendAuto     BackendChoice = "auto"
+	BackendKMS      BackendChoice = "kms"
+	BackendWindow   BackendChoice = "window"
+	BackendHeadless BackendChoice = "headless"
+)
+
+// DisplayOptions chooses the back end and the renderer.
+type DisplayOptions struct {
+	Backend  BackendChoice
+	Renderer display.RendererChoice
+	// Device is the KMS card, or empty to choose one. Naming it implies BackendKMS.
+	Device string
+	// Legacy keeps KMS off atomic commits, and NoPlanes has the renderer draw everything.
+	Legacy, NoPlanes bool
+	// HeadlessModes gives the headless back end one output for each, in place of its single one.
+	HeadlessModes []display.Mode
+}
+
+// opener opens each kind of back end.
+type opener struct {
+	common display.Options
+	DisplayOptions
+	mode display.Mode
+}
+
+// openBackend also says why it chose as it did.
+func openBackend(l *loop.Loop, o Options) (backend display.Backend, why string, err error) {
+	open := opener{display.Options{Loop: l, Log: o.Log, Renderer: o.Display.Renderer}, o.Display, o.Screens.Default.Mode}
+	choice := o.Display.Backend
+	if choice == "" || choice == BackendAuto {
+		if o.Display.Device == "" {
+			return open.auto()
+		}
+		choice = BackendKMS
+	}
+	switch choice {
+	case BackendKMS:
+		backend, err = open.kms()
+	case BackendWindow:
+		backend, err = open.window()
+	case BackendHeadless:
+		backend, err = open.headless()
+	default:
+		err = fmt.Errorf("back end %q: choose auto, kms, window or headless", choice)
+	}
+	return backend, "asked for", err
+}
+
+// auto prefers KMS, except in a desktop session, where the desktop has the card.
+func (o opener) auto() (display.Backend, string, error) {
+	noWindow := window.Check()
+	if noWindow == nil {
+		var backend display.Backend
+		if backend, noWindow = o.window(); noWindow == nil {
+			return backend, "started in a desktop session", nil
+		}
+	}
+	backend, noKMS, final := o.tryKMS()
+	if noKMS == nil || final {
+		return backend, "a display device is free", noKMS
+	}
+	backend, err := o.headless()
+	return backend, fmt.Sprintf("no KMS: %v; no window: %v", noKMS, noWindow), err
+}
+
+func (o opener) window() (display.Backend, error) {
+	return window.New(o.common, window.Options{Mode: o.mode})
+}
+
+func (o opener) headless() (display.Backend, error) {
+	modes := o.HeadlessModes
+	if len(modes) == 0 {
+		modes = []display.Mode{o.mode}
+	}
+	backend, err := headless.New(o.common, headless.Options{Modes: modes})
+	if err != nil {
+		return nil, err
+	}
+	return backend, nil
+}
+
+// announce logs the one line that says what runs where, and why.
+func (s *Server) announce(o Options, why string) {
+	description, renderer := s.Backend.Describe(), s.Backend.Renderer()
+	line := fmt.Sprintf("%s back end", description.Kind)
+	if description.Detail != "" {
+		line += " on " + description.Detail
+	}
+	line += fmt.Sprintf(" (%s), %s renderer", why, renderer.Name())
+	if chosen, ok := renderer.(interface{ Why() string }); ok {
+		line += " (" + chosen.Why() + ")"
+	}
+	var screens []string
+	for _, head := range s.Screens.Heads() {
+		screens = append(screens, head.Name()+" "+head.Mode().String())
+	}
+	line += ", " + strings.Join(screens, ", ")
+	if o.Socket != nil {
+		line += ", socket " + o.Socket.Path
+	}
+	o.Log.Info(line)
+}

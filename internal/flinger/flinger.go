@@ -1,0 +1,126 @@
+// Package flinger puts the server together: the loop, a back end, the layer
+// tree, the screens and every protocol. It holds no logic of its own.
+//
+// One goroutine calls New, Run and Close, and it stays on its thread, since the
+// GL context does. Other goroutines reach the server through Loop.Post.
+package flinger
+
+import (
+	"errors"
+	"log/slog"
+	"runtime"
+	"slices"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/control"
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/layer"
+	"github.com/gsflinger/gsflinger/internal/loop"
+	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/socket"
+	"github.com/gsflinger/gsflinger/internal/wayland"
+)
+
+// Options says how to run the server. Only Log is required.
+type Options struct {
+	Log     *slog.Logger
+	Display DisplayOptions
+	Screens screen.Config
+	// Socket is where clients connect. The caller closes it. If it is nil,
+	// clients come only through Wayland.Adopt.
+	Socket *socket.Listener
+	// TrustedUsers are trusted besides root and the server's own user.
+	TrustedUsers []uint32
+	// SteppedFrom, unless 0, is the time at which the clock stands until Loop.Advance moves it.
+	SteppedFrom gfx.Time
+	Protocols
+}
+
+// Server is a display server. Its parts belong to the loop.
+type Server struct {
+	Loop    *loop.Loop
+	Backend display.Backend
+	Tree    *layer.Tree
+	Screens *screen.Set
+	Wayland *wayland.Server
+	Control *control.Server
+	Services
+
+	closers []func() // run last first
+	ended   error
+}
+
+// New starts a server. Clients are served once it Runs.
+func New(o Options) (*Server, error) {
+	runtime.LockOSThread()
+	s := &Server{closers: []func(){runtime.UnlockOSThread}}
+	if err := s.start(o); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Server) start(o Options) (err error) {
+	if o.SteppedFrom != 0 {
+		s.Loop, err = loop.NewStepped(o.SteppedFrom)
+	} else {
+		s.Loop, err = loop.New()
+	}
+	if err != nil {
+		return err
+	}
+	s.atClose(s.Loop.Close)
+
+	var why string
+	if s.Backend, why, err = openBackend(s.Loop, o); err != nil {
+		return err
+	}
+	s.atClose(s.Backend.Close)
+
+	s.Tree = layer.NewTree()
+	s.atClose(s.Tree.Close)
+	s.Wayland = wayland.New(wayland.Options{Loop: s.Loop, Log: o.Log, TrustedUsers: o.TrustedUsers})
+	s.Screens, err = screen.NewSet(screen.Options{
+		Loop: s.Loop, Log: o.Log, Tree: s.Tree, Backend: s.Backend, Config: o.Screens, Flush: s.Wayland.Flush, OnEnd: s.end,
+	})
+	if err != nil {
+		return err
+	}
+	s.atClose(s.Screens.Close)
+	s.Control = control.NewServer(s.Wayland)
+	s.atClose(s.Control.Close)
+
+	err = s.serveProtocols(o)
+	// Clients go first, while everything that their objects point to is still there.
+	s.atClose(s.Wayland.Close)
+	if err == nil && o.Socket != nil {
+		err = s.Wayland.Listen(o.Socket.FD)
+	}
+	if err == nil {
+		s.announce(o, why)
+	}
+	return err
+}
+
+func (s *Server) atClose(f func()) { s.closers = append(s.closers, f) }
+
+func (s *Server) end(err error) {
+	s.ended = err
+	s.Loop.Stop()
+}
+
+// Run serves until Loop.Stop, or until the back end ends. The error is nil if
+// that was because the user closed the window.
+func (s *Server) Run() error {
+	err := s.Loop.Run()
+	return errors.Join(err, s.ended)
+}
+
+// Close disconnects the clients and gives the display back.
+func (s *Server) Close() {
+	for _, f := range slices.Backward(s.closers) {
+		f()
+	}
+	s.closers = nil
+}
