@@ -11,8 +11,8 @@ import (
 	"slices"
 
 	"github.com/gsflinger/gsflinger/compose"
-	"github.com/gsflinger/gsflinger/compose/cpu"
 	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/display/render"
 	"github.com/gsflinger/gsflinger/internal/loop"
 )
 
@@ -26,14 +26,18 @@ type Options struct {
 // Backend is a [display.Backend].
 type Backend struct {
 	loop     *loop.Loop
-	renderer compose.Renderer
+	renderer *render.Renderer
 	listener display.Listener
 	outputs  []*output
 }
 
 // New returns a back end whose outputs take any mode.
 func New(common display.Options, options Options) (*Backend, error) {
-	b := &Backend{loop: common.Loop, renderer: cpu.New()}
+	renderer, err := render.Open(render.Options{Choice: common.Renderer})
+	if err != nil {
+		return nil, err
+	}
+	b := &Backend{loop: common.Loop, renderer: renderer}
 	modes := options.Modes
 	if len(modes) == 0 {
 		modes = make([]display.Mode, 1)
@@ -111,7 +115,7 @@ func (b *Backend) Renderer() compose.Renderer { return b.renderer }
 
 // Describe implements [display.Backend].
 func (b *Backend) Describe() display.Description {
-	return display.Description{Kind: "headless", Detail: "in memory"}
+	return display.Description{Kind: "headless", Detail: "in memory", DeviceID: b.renderer.DeviceID()}
 }
 
 // Close implements [display.Backend].

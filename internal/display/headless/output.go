@@ -12,6 +12,7 @@ import (
 	"github.com/gsflinger/gsflinger/compose/cpu"
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/display/render"
 	"github.com/gsflinger/gsflinger/internal/loop"
 )
 
@@ -100,7 +101,7 @@ func (o *output) Present(frame *compose.Frame) error {
 	case o.flip.Armed():
 		return fmt.Errorf("present on %s: a frame is in flight already", o.info.Name)
 	}
-	if err := o.backend.renderer.Draw(o.picture, frame, frame.Damage); err != nil {
+	if err := o.draw(frame); err != nil {
 		return fmt.Errorf("present on %s: %w", o.info.Name, err)
 	}
 	// As on a real display, a frame that took too long to draw misses its vblank.
@@ -108,6 +109,16 @@ func (o *output) Present(frame *compose.Frame) error {
 	o.pending = display.Presentation{Shown: true, At: at, Sequence: sequence, Vblank: true}
 	o.flip.At(at)
 	return nil
+}
+
+func (o *output) draw(frame *compose.Frame) error {
+	b := o.backend
+	err := b.renderer.Draw(o.picture, frame, frame.Damage)
+	if errors.Is(err, render.ErrReset) {
+		b.loop.Defer(func() { b.listener.Recovered(display.GPUReset) })
+		return b.renderer.Draw(o.picture, frame, []image.Rectangle{o.picture.Bounds()})
+	}
+	return err
 }
 
 func (o *output) Placement(compose.LayerID) display.Placement {
