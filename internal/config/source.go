@@ -94,6 +94,8 @@ func (s Source) overrideScreens(c *screen.Config) {
 		return settings
 	}
 	c.Arrangement = cmp.Or(s.Arrangement, c.Arrangement)
+	// A kiosk is better lit in the wrong mode than dark; someone at a prompt wants to be told.
+	c.FallBack = s.Mode == display.Mode{}
 	c.Default = override(c.Default)
 	for name, settings := range c.ByName {
 		c.ByName[name] = override(settings)

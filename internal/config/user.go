@@ -2,7 +2,9 @@ package config
 
 import (
 	"fmt"
+	"os"
 	"os/user"
+	"slices"
 	"strconv"
 )
 
@@ -11,6 +13,14 @@ type User struct {
 	Name, Home string
 	UID, GID   uint32
 	Groups     []uint32
+}
+
+// IsOther reports whether u is someone other than the server's user. It accepts nil.
+func (u *User) IsOther() bool { return u != nil && u.UID != uint32(os.Geteuid()) }
+
+// HasOtherUsers reports whether users other than the server's must be able to connect.
+func (c *Config) HasOtherUsers() bool {
+	return len(c.Trusted) > 0 || slices.ContainsFunc(c.Apps, func(a App) bool { return a.User.IsOther() })
 }
 
 // account reads a user's name or number.

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -58,37 +59,53 @@ func keep() error {
 	if err := from.Decode(&cmd); err != nil {
 		return fmt.Errorf("read the command: %w", err)
 	}
-	pid, exit := spawn(cmd)
 	// A report fails only if the server is gone, and then readOrders says to terminate.
-	if pid != 0 {
+	exit := run(cmd, func(pid int) Exit {
 		_ = to.Encode(report{PID: int32(pid)})
-		exit = watch(pid, readOrders(from), signals)
-	}
+		return watch(pid, readOrders(from), signals)
+	})
 	_ = to.Encode(report{Exit: exit})
 	return nil
 }
 
-// spawn returns the app's pid, or 0 and the reason.
-func spawn(cmd Command) (int, Exit) {
+// run starts the app and hands it to watch, unless it cannot start.
+func run(cmd Command, watch func(pid int) Exit) Exit {
 	if cmd.Dir != "" {
 		if err := unix.Chdir(cmd.Dir); err != nil {
 			failure := fmt.Sprintf("run %q in %q: %v; correct the app's directory", cmd.Args[0], cmd.Dir, err)
-			return 0, Exit{Status: statusCannotRun, Failure: failure}
+			return Exit{Status: statusCannotRun, Failure: failure}
 		}
 	}
+	if cmd.PrivateRuntimeDir {
+		dir, err := os.MkdirTemp("", "gsflinger-app-")
+		if err != nil {
+			return Exit{Status: statusCannotRun, Failure: fmt.Sprintf("run %q: %v; set TMPDIR", cmd.Args[0], err)}
+		}
+		defer func() { _ = os.RemoveAll(dir) }() // what is left is only litter
+		if err := os.Chown(dir, int(cmd.User.Uid), int(cmd.User.Gid)); err != nil {
+			return failureToRun(cmd, err)
+		}
+		cmd.Env = append(slices.DeleteFunc(cmd.Env, isRuntimeDir), "XDG_RUNTIME_DIR="+dir)
+	}
+	pid, err := spawn(cmd)
+	if err != nil {
+		return failureToRun(cmd, err)
+	}
+	return watch(pid)
+}
+
+func isRuntimeDir(variable string) bool { return strings.HasPrefix(variable, "XDG_RUNTIME_DIR=") }
+
+func spawn(cmd Command) (pid int, err error) {
 	path, err := lookPath(cmd)
 	if err != nil {
-		return 0, failureToRun(cmd, err)
+		return 0, err
 	}
-	pid, err := syscall.ForkExec(path, cmd.Args, &syscall.ProcAttr{
+	return syscall.ForkExec(path, cmd.Args, &syscall.ProcAttr{
 		Env:   cmd.Env,
 		Files: []uintptr{0, 1, 2},
 		Sys:   &syscall.SysProcAttr{Setpgid: true, Pdeathsig: unix.SIGKILL, Credential: cmd.User},
 	})
-	if err != nil {
-		return 0, failureToRun(cmd, err)
-	}
-	return pid, Exit{}
 }
 
 // lookPath searches the app's PATH, or the usual directories if it has none.

@@ -30,6 +30,8 @@ type Command struct {
 	Dir   string
 	User  *syscall.Credential // nil for the server's own
 	Stdin bool                // whether it gets the server's standard input
+	// PrivateRuntimeDir gives User an XDG_RUNTIME_DIR of its own, for as long as the app runs.
+	PrivateRuntimeDir bool
 }
 
 // Process is one run of an app.
