@@ -148,6 +148,9 @@ func (f *scheduler) onTimer() {
 		f.latch()
 		return
 	}
+	if !f.model.Phased() { // with no monitor, any steady beat will do
+		f.model.Observe(f.target)
+	}
 	f.finish(f.predictedPresentation())
 }
 

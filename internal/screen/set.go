@@ -53,6 +53,7 @@ type Set struct {
 	shown      []*Screen // those with a stack of their own
 	plugs      int
 	started    bool
+	measured   bool // work takes time, as it does not on a stepped clock
 	blanked    bool
 	mustPlan   bool
 	observers  []Observer
@@ -61,7 +62,7 @@ type Set struct {
 
 // NewSet starts the back end and sets up its outputs.
 func NewSet(options Options) (*Set, error) {
-	set := &Set{Options: options, recoveries: map[display.Recovery]uint64{}}
+	set := &Set{Options: options, measured: !options.Loop.Stepped(), recoveries: map[display.Recovery]uint64{}}
 	if err := set.Config.check(); err != nil {
 		return nil, err
 	}

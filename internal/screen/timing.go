@@ -35,7 +35,7 @@ func (t *timing) fixedLeads() (app, compositor time.Duration, ok bool) {
 		app, compositor = offsets.Leads(period)
 		return app, compositor, true
 	}
-	return period, period / 4, t.of.set.Loop.Stepped()
+	return period, period / 4, !t.of.set.measured
 }
 
 // compositorLead returns how long before a vblank to latch.

@@ -1,0 +1,321 @@
+package screen
+
+import (
+	"errors"
+	"image"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/layer"
+	"github.com/gsflinger/gsflinger/internal/loop"
+	"github.com/gsflinger/gsflinger/internal/timeline"
+	"github.com/gsflinger/gsflinger/internal/vsync"
+)
+
+// fakeDisplay is a back end of one output, whose faults the test chooses.
+type fakeDisplay struct {
+	display.Backend
+	t        *testing.T
+	loop     *loop.Loop
+	listener display.Listener
+	flip     *loop.Timer
+
+	absent, noVblank bool
+	needs            time.Duration // from a commit to the first vblank that can show it
+	refusal          error
+	attempts         int
+	damage           []image.Rectangle
+	commits          []gfx.Time
+}
+
+func fakeRig(t *testing.T, config Config, prepare ...func(*fakeDisplay)) (*rig, *fakeDisplay) {
+	t.Helper()
+	d := &fakeDisplay{t: t}
+	for _, f := range prepare {
+		f(d)
+	}
+	return newRig(t, config, func(o display.Options) display.Backend {
+		d.loop = o.Loop
+		d.flip = o.Loop.NewTimer(func() {
+			d.listener.Presented(d, display.Presentation{Shown: true, At: d.loop.Now(), Vblank: !d.noVblank})
+		})
+		return d
+	}), d
+}
+
+func (d *fakeDisplay) Start(l display.Listener) error {
+	if d.listener = l; !d.absent {
+		l.OutputAdded(d)
+	}
+	return nil
+}
+
+type namedRenderer struct{ compose.Renderer }
+
+func (namedRenderer) Name() string { return "cpu" }
+
+func (*fakeDisplay) Renderer() compose.Renderer                  { return namedRenderer{} }
+func (*fakeDisplay) Close()                                      {}
+func (*fakeDisplay) Configure(display.Config) error              { return nil }
+func (*fakeDisplay) Placement(compose.LayerID) display.Placement { return display.Placement{} }
+func (*fakeDisplay) ReadScanout(func(*image.RGBA, error))        {}
+
+func (*fakeDisplay) Info() display.Info {
+	return display.Info{Name: "FAKE-1", Modes: []display.Mode{small}, Mode: small}
+}
+
+func (d *fakeDisplay) Present(frame *compose.Frame) error {
+	if d.flip.Armed() {
+		d.t.Error("a second frame came before the first was shown")
+	}
+	if d.attempts++; d.refusal != nil {
+		return d.refusal
+	}
+	d.damage, d.commits = slices.Clone(frame.Damage), append(d.commits, d.loop.Now())
+	if d.noVblank {
+		d.flip.After(0)
+	} else {
+		d.flip.At(start.Add((d.loop.Now().Add(d.needs).Sub(start)/period + 1) * period))
+	}
+	return nil
+}
+
+func (d *fakeDisplay) wantWholeRepaint() {
+	d.t.Helper()
+	if want := []image.Rectangle{{Max: small.Size}}; !slices.Equal(d.damage, want) {
+		d.t.Errorf("damage %v, want %v", d.damage, want)
+	}
+}
+
+// measure has the screens time themselves, as they do on a real clock.
+func (r *rig) measure() { r.measured = true }
+
+// animator is an app that draws a frame for each VSYNC-app.
+type animator struct {
+	draw      func(frame int) time.Duration
+	shown     []gfx.Time
+	latencies []time.Duration // from each frame's arrival
+}
+
+func (r *rig) animate(draw func(frame int) time.Duration) *animator {
+	a, l, queue, frame := &animator{draw: draw}, r.square(0), r.Tree.NewQueue(), 0
+	var pacer *Pacer
+	drawn := r.Loop.NewTimer(func() {
+		var tx layer.Transaction
+		frame++
+		tx.SetPosition(l, float64(frame%2), 0)
+		arrived := r.Loop.Now()
+		tx.Observe(&layer.Funcs{
+			OnCommitted: func(*layer.Batch) { pacer.Request(0) },
+			OnCompleted: func(b *layer.Batch) {
+				a.shown, a.latencies = append(a.shown, b.Presentation.At), append(a.latencies, b.Presentation.At.Sub(arrived))
+			},
+		})
+		pacer.Drew()
+		queue.Apply(&tx, arrived)
+	})
+	pacer = r.NewPacer(func(vsync.Event) { drawn.After(a.draw(frame)) })
+	pacer.Request(0)
+	return a
+}
+
+func steady(d time.Duration) func(int) time.Duration { return func(int) time.Duration { return d } }
+
+func TestNoDamageMeansNoFrameAndNoTimer(t *testing.T) {
+	r, d := fakeRig(t, Config{})
+	l := r.square(0)
+	r.step(period)
+	before := d.attempts
+	unchanged := r.apply(func(tx *layer.Transaction) { tx.SetPosition(l, 0, 0) })
+	r.step(period)
+	if d.attempts != before || !unchanged.Shown || unchanged.At != r.Loop.Now() {
+		t.Errorf("%d more frames, and the transaction ended as %+v", d.attempts-before, unchanged)
+	}
+	if s := r.All()[0]; s.frames.timer.Armed() || s.pacers.timer.Armed() {
+		t.Error("an idle screen has a timer armed")
+	}
+}
+
+func TestScheduledFrameSleepsUntilItsLatch(t *testing.T) {
+	r, _ := fakeRig(t, Config{})
+	l := r.square(0)
+	r.step(period)
+	shown := r.apply(func(tx *layer.Transaction) {
+		tx.SetPosition(l, 1, 0)
+		tx.SetDesiredPresent(start.Add(205 * ms))
+	})
+	r.step(period)
+	if wake := r.All()[0].frames.timer.When().Sub(start); wake < 200*ms {
+		t.Errorf("the screen wakes at %v", wake)
+	}
+	if r.step(time.Second); shown.At != start.Add(210*ms) {
+		t.Errorf("shown at %v", shown.At.Sub(start))
+	}
+}
+
+func TestDriverWithNoVblankIsPacedAtTheModesRate(t *testing.T) {
+	r, d := fakeRig(t, Config{}, func(d *fakeDisplay) { d.noVblank = true })
+	r.measure()
+	l := r.square(0)
+	for n := range 10_000 {
+		r.apply(func(tx *layer.Transaction) { tx.SetPosition(l, float64(n%7), 0) })
+		r.step(100 * time.Microsecond)
+	}
+	if n, missed := len(d.commits), r.All()[0].Stats().Missed; n < 100 || n > 102 || len(missed) > 0 {
+		t.Errorf("%d frames in a second at 100 Hz, missing %v", n, missed)
+	}
+}
+
+func TestRefusedFrameIsTriedAgainWithoutSpinning(t *testing.T) {
+	r, d := fakeRig(t, Config{})
+	d.refusal, d.attempts = errors.New("refused"), 0
+	app := r.animate(steady(ms))
+	r.step(time.Second)
+	if d.attempts > 3 || len(app.shown) < 99 {
+		t.Errorf("%d attempts in a second, while the app drew %d frames", d.attempts, len(app.shown))
+	}
+	d.refusal, d.commits = nil, nil
+	for len(d.commits) == 0 {
+		r.step(period)
+	}
+	d.wantWholeRepaint()
+}
+
+func TestPausedDisplayIsRepaintedWhenItComesBack(t *testing.T) {
+	r, d := fakeRig(t, Config{})
+	d.refusal, d.attempts = display.ErrPaused, 0
+	r.square(0)
+	if r.step(time.Minute); d.attempts != 1 {
+		t.Errorf("%d attempts while paused", d.attempts)
+	}
+	d.refusal, d.damage = nil, nil
+	d.listener.Invalidated(d)
+	r.step(period)
+	d.wantWholeRepaint()
+}
+
+func TestStartWithNoMonitorGivesAppsAScreen(t *testing.T) {
+	r, d := fakeRig(t, Config{}, func(d *fakeDisplay) { d.absent = true })
+	app := r.animate(steady(ms))
+	if r.step(time.Second); len(r.All()) != 1 || len(app.shown) < 59 {
+		t.Errorf("%d screens, %d frames in a second", len(r.All()), len(app.shown))
+	}
+	d.listener.OutputAdded(d)
+	r.wantEvents("changed FAKE-1")
+	if r.step(4 * period); len(d.commits) == 0 || r.All()[0].Mode() != small {
+		t.Errorf("%d frames in %v", len(d.commits), r.All()[0].Mode())
+	}
+}
+
+func TestQuickAppIsWokenLate(t *testing.T) {
+	r, _ := fakeRig(t, Config{})
+	r.measure()
+	app := r.animate(steady(ms))
+	r.step(time.Second)
+	if latency := app.latencies[len(app.latencies)-1]; len(app.shown) < 99 || latency > 3*ms {
+		t.Errorf("%d frames, the last %v from commit to glass", len(app.shown), latency)
+	}
+}
+
+func TestSlowAndUnevenAppsKeepTheirRate(t *testing.T) {
+	sometimes := func(every int) func(int) time.Duration {
+		return func(frame int) time.Duration {
+			if frame%every == every-1 {
+				return 9 * ms
+			}
+			return ms / 2
+		}
+	}
+	for name, c := range map[string]struct {
+		draw func(int) time.Duration
+		want int
+	}{
+		"nearly a period": {steady(9500 * time.Microsecond), 1000}, "two periods": {steady(19 * ms), 500},
+		"alternating": {sometimes(2), 1000}, "one in thirty": {sometimes(30), 1000}, "one in a hundred": {sometimes(100), 1000},
+	} {
+		r, _ := fakeRig(t, Config{})
+		r.measure()
+		app, quick := r.animate(c.draw), r.animate(steady(ms/2))
+		if r.step(10 * time.Second); len(app.shown) < c.want-4 || len(quick.shown) < 998 {
+			t.Errorf("%s: %d frames of %d, beside a quick app's %d", name, len(app.shown), c.want, len(quick.shown))
+		}
+	}
+}
+
+func TestLatchBacksOffForADriverThatNeedsTime(t *testing.T) {
+	r, d := fakeRig(t, Config{})
+	r.measure()
+	d.needs = 6 * ms
+	app := r.animate(steady(ms))
+	r.step(10 * time.Second)
+	if missed := r.All()[0].Stats().Missed; len(app.shown) < 985 || missed[timeline.DisplayHAL] == 0 {
+		t.Errorf("%d frames of 1000, missing %v", len(app.shown), missed)
+	}
+}
+
+func TestFixedOffsetsWakeBothAfterTheVblank(t *testing.T) {
+	r, d := fakeRig(t, Config{Offsets: &vsync.Offsets{App: 2 * ms, Compositor: 4 * ms}})
+	var events []vsync.Event
+	var pacer *Pacer
+	pacer = r.NewPacer(func(e vsync.Event) {
+		events = append(events, e)
+		pacer.Request(0)
+	})
+	pacer.Request(0)
+	r.square(0)
+	r.step(10 * period)
+	e := events[len(events)-1]
+	preferred := e.Timelines[0]
+	if e.At.Sub(start)%period != 2*ms || preferred.Deadline.Sub(e.At) != 12*ms || preferred.Present.Sub(e.At) != 18*ms || e.MaxAcquired != 1 {
+		t.Errorf("the event is %+v", e)
+	}
+	if latch := d.commits[len(d.commits)-1].Sub(start) % period; latch != 4*ms {
+		t.Errorf("latched %v after the vblank", latch)
+	}
+}
+
+func TestOneEventForAnyNumberOfRequests(t *testing.T) {
+	r, _ := fakeRig(t, Config{})
+	var events []vsync.Event
+	pacer := r.NewPacer(func(e vsync.Event) { events = append(events, e) })
+	for range 2 {
+		pacer.Request(0)
+		pacer.Request(0)
+		r.step(5 * period)
+	}
+	pacer.Request(0)
+	pacer.Close()
+	r.step(5 * period)
+	if len(events) != 2 || events[1].Count != events[0].Count+5 || events[1].Period != period {
+		t.Fatalf("got %+v", events)
+	}
+	for i, line := range events[1].Timelines {
+		if got, ok := r.Timeline.Prediction(line.ID); !ok || got.Present != start.Add(time.Duration(8+i)*period) {
+			t.Errorf("timeline %d is %+v, recorded as %+v", i, line, got)
+		}
+	}
+}
+
+func TestSteadyFrameAllocatesNothing(t *testing.T) {
+	r, _ := headlessRig(t, Config{}, small)
+	l, x := r.square(0), 0.0
+	var tx layer.Transaction
+	pacer := r.NewPacer(func(vsync.Event) {})
+	frame := func() {
+		x = 1 - x
+		tx.SetPosition(l, x, 0)
+		r.queue.Apply(&tx, r.Loop.Now())
+		pacer.Request(0)
+		r.step(period)
+	}
+	for range 100 {
+		frame()
+	}
+	if n := testing.AllocsPerRun(100, frame); n != 0 {
+		t.Errorf("%v allocations a frame", n)
+	}
+}
