@@ -1,0 +1,38 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	"github.com/gsflinger/gsflinger/internal/config"
+	"github.com/gsflinger/gsflinger/internal/logs"
+)
+
+// reportCheck says what a valid config holds. A missing program is only a
+// warning, as the file may be meant for another machine.
+func reportCheck(source config.Source, c *config.Config, log *logs.Log) error {
+	report := logs.Plain(cmp.Or(source.Path, "the command line")) + " is valid\n"
+	for _, app := range c.Apps {
+		if len(app.Command) == 0 {
+			report += fmt.Sprintf("app %s: windows with the app id %q\n", logs.Plain(app.Name), app.AppID)
+			continue
+		}
+		report += fmt.Sprintf("app %s: %q, restart %s\n", logs.Plain(app.Name), app.Command, app.Restart)
+		if app.Env["PATH"] == "" && !isProgram(app.Command[0], app.Directory) {
+			log.Warn(fmt.Sprintf("app %s: there is no program %q here; install it, and give each argument its own quotes", app.Name, app.Command[0]))
+		}
+	}
+	_, err := fmt.Print(report)
+	return err
+}
+
+func isProgram(name, dir string) bool {
+	if dir != "" && strings.Contains(name, "/") && !filepath.IsAbs(name) {
+		name = dir + "/" + name
+	}
+	_, err := exec.LookPath(name)
+	return err == nil
+}

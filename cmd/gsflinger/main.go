@@ -1,0 +1,44 @@
+// Gsflinger is a DRM/KMS display server for kiosks, signage and CI.
+package main
+
+import (
+	"os"
+	"runtime"
+	"strings"
+
+	"github.com/gsflinger/gsflinger/internal/kiosk"
+	"github.com/gsflinger/gsflinger/internal/logs"
+	"github.com/gsflinger/gsflinger/internal/supervise"
+	"github.com/gsflinger/gsflinger/systemd"
+)
+
+// The loop runs on the main thread, the only one on which GLFW works.
+func init() { runtime.LockOSThread() }
+
+func main() {
+	supervise.KeeperMain()
+	f := parseFlags(os.Args[1:])
+	log := logs.New(os.Stderr, systemd.LogsToJournal())
+	status, err := run(f, log)
+	if err != nil {
+		status = 1
+		for line := range strings.SplitSeq(err.Error(), "\n") {
+			log.Error(line)
+		}
+	}
+	log.Close()
+	os.Exit(status)
+}
+
+func run(f *flags, log *logs.Log) (status int, err error) {
+	source := f.source()
+	c, err := kiosk.Load(source)
+	if err != nil {
+		return 0, err
+	}
+	if f.Check {
+		return 0, reportCheck(source, c, log)
+	}
+	log.Level.Set(c.LogLevel)
+	return serve(source, c, log)
+}

@@ -1,0 +1,88 @@
+package main
+
+import (
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/gsflinger/gsflinger/internal/config"
+	"github.com/gsflinger/gsflinger/internal/flinger"
+	"github.com/gsflinger/gsflinger/internal/kiosk"
+	"github.com/gsflinger/gsflinger/internal/logs"
+	"github.com/gsflinger/gsflinger/internal/loop"
+	"github.com/gsflinger/gsflinger/internal/socket"
+	"github.com/gsflinger/gsflinger/systemd"
+)
+
+// serve runs the server until it is signalled or its app ends, and returns the exit status.
+func serve(source config.Source, c *config.Config, log *logs.Log) (int, error) {
+	// From here on a signal waits for the loop, so the console is always restored.
+	// Catching SIGPIPE lets the server outlive whoever reads its log.
+	signals := make(chan os.Signal, 8)
+	signal.Notify(signals, syscall.SIGTERM, syscall.SIGINT, syscall.SIGHUP)
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+
+	watchdog, err := systemd.WatchdogInterval()
+	if err != nil {
+		return 0, err
+	}
+	listener, err := listen(c)
+	if err != nil {
+		return 0, err
+	}
+	defer listener.Close()
+	server, err := flinger.New(kiosk.ServerOptions(c, listener, log.Logger))
+	if err != nil {
+		return 0, err
+	}
+	k, err := kiosk.New(kiosk.Options{Server: server, Socket: listener.Path, Config: c, Source: source, Log: log.Logger, Level: &log.Level})
+	if err != nil {
+		server.Close()
+		return 0, err
+	}
+
+	notifier := systemd.NewNotifier(func(err error) { log.Warn(err.Error()) })
+	defer notifier.Close()
+	server.Loop.Post(notifier.Ready)
+	every(server.Loop, watchdog, notifier.Alive)
+	go relay(signals, server.Loop, func(os.Signal) {
+		notifier.Stopping()
+		k.Stop()
+	})
+
+	err = server.Run()
+	server.Close()
+	k.Close()
+	return k.ExitStatus(), err
+}
+
+func listen(c *config.Config) (*socket.Listener, error) {
+	fd, err := systemd.ActivatedSocket()
+	if err != nil {
+		return nil, err
+	}
+	if fd >= 0 {
+		return socket.Inherit(fd)
+	}
+	return socket.Listen(socket.Options{Name: c.Startup.Socket, Shared: c.HasOtherUsers()})
+}
+
+// every calls f on the loop at an interval, unless that is 0.
+func every(l *loop.Loop, interval time.Duration, f func()) {
+	if interval <= 0 {
+		return
+	}
+	var timer *loop.Timer
+	timer = l.NewTimer(func() {
+		f()
+		timer.After(interval)
+	})
+	timer.After(0)
+}
+
+func relay(signals <-chan os.Signal, l *loop.Loop, handle func(os.Signal)) {
+	for s := range signals {
+		l.Post(func() { handle(s) })
+	}
+}

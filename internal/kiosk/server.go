@@ -1,0 +1,26 @@
+package kiosk
+
+import (
+	"log/slog"
+
+	"github.com/gsflinger/gsflinger/internal/config"
+	"github.com/gsflinger/gsflinger/internal/flinger"
+	"github.com/gsflinger/gsflinger/internal/socket"
+)
+
+// Load reads a config and checks the parts that only the keyboard library can.
+func Load(source config.Source) (*config.Config, error) {
+	return source.Load()
+}
+
+// ServerOptions returns the options of a server that is right for c from its first frame.
+func ServerOptions(c *config.Config, listener *socket.Listener, log *slog.Logger) flinger.Options {
+	start := c.Startup
+	return flinger.Options{
+		Log: log, Socket: listener, Screens: c.Screens, TrustedUsers: c.Trusted,
+		Display: flinger.DisplayOptions{
+			Backend: flinger.BackendChoice(start.Backend), Device: start.Device, Renderer: start.Renderer,
+			Legacy: start.Legacy, NoPlanes: !start.Planes,
+		},
+	}
+}
