@@ -37,18 +37,20 @@ func (d *direct) open(path string) (int, error) {
 	} else if err != nil {
 		return -1, err
 	}
-	// Whoever opens a free card first is its master. If that is someone else, the terminal is theirs too.
-	if isCard(fd) && drm.NewCard(fd).IsMaster() {
-		d.cards = append(d.cards, fd)
-		d.claimTerminal()
-	}
 	return fd, nil
 }
 
-func isCard(fd int) bool {
-	const drmMajor = 226
-	var file unix.Stat_t
-	return unix.Fstat(fd, &file) == nil && file.Mode&unix.S_IFMT == unix.S_IFCHR && unix.Major(file.Rdev) == drmMajor
+// takeMaster touches the terminal only once a card is ours. If the card is
+// someone else's, then so is the terminal.
+func (d *direct) takeMaster(fd int) {
+	if d.away {
+		return
+	}
+	// Whoever opens a free card is its master already, even without the right to ask.
+	if card := drm.NewCard(fd); (card.IsMaster() || card.SetMaster() == nil) && !slices.Contains(d.cards, fd) {
+		d.cards = append(d.cards, fd)
+		d.claimTerminal()
+	}
 }
 
 func (d *direct) claimTerminal() {
@@ -71,9 +73,6 @@ func (d *direct) leave() {
 
 func (d *direct) enter() {
 	d.away = false
-	for _, fd := range d.cards {
-		_ = drm.NewCard(fd).SetMaster() // the display finds out when it commits, and keeps trying
-	}
 	d.setActive(true)
 }
 

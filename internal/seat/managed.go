@@ -108,6 +108,9 @@ func (m *managed) release(fd int) {
 	_ = unix.Close(fd) // the descriptor is gone whatever close says
 }
 
+// takeMaster leaves that to the manager.
+func (m *managed) takeMaster(int) {}
+
 func (m *managed) switchTo(vt int) error {
 	defer m.afterRequest()
 	return m.seat.SwitchSession(vt)

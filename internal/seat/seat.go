@@ -14,6 +14,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/gsflinger/gsflinger/drm"
 	"github.com/gsflinger/gsflinger/internal/loop"
 )
 
@@ -24,6 +25,7 @@ type provider interface {
 	name() string
 	open(path string) (fd int, err error)
 	release(fd int)
+	takeMaster(fd int)
 	switchTo(vt int) error
 	close()
 }
@@ -91,6 +93,13 @@ func (s *Seat) OpenDevice(path string) (fd int, err error) {
 
 // CloseDevice closes a descriptor that came from OpenDevice.
 func (s *Seat) CloseDevice(fd int) { s.provider.release(fd) }
+
+// TakeMaster reports whether an open card may change the display. With no seat
+// manager to decide that, it first takes the card if it is free.
+func (s *Seat) TakeMaster(fd int) bool {
+	s.provider.takeMaster(fd)
+	return drm.NewCard(fd).IsMaster()
+}
 
 // SwitchVT asks for another virtual terminal, counted from 1. Observers hear of it later.
 func (s *Seat) SwitchVT(vt int) error {

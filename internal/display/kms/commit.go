@@ -1,0 +1,127 @@
+package kms
+
+import (
+	"time"
+
+	"github.com/gsflinger/gsflinger/drm"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+)
+
+// outcome is what came of trying to commit a held picture.
+type outcome uint8
+
+const (
+	underWay outcome = iota // it is flipping, or advance will see to it
+	redraw                  // it will never do, but a plainer one may
+)
+
+// flip commits the held picture. It does not call the listener.
+func (o *output) flip() outcome {
+	d := o.device
+	d.lastTag++
+	if err := d.driver.flip(o, d.lastTag); err != nil {
+		return o.flipRefused(err)
+	}
+	o.flight, o.tag = flipping, d.lastTag
+	o.trouble.busySince = 0
+	o.deadline.After(flipPatience)
+	return underWay
+}
+
+func (o *output) flipped(flip drm.Flip) {
+	o.arrive(o.vblanks.observe(flip, o.info.Mode.Period()))
+}
+
+// light shows the held picture by a modeset. If that fails, it is tried once
+// more from dark, which frees the memory and the planes that the last picture had.
+func (o *output) light() {
+	d, restart := o.device, o.trouble.restart
+	o.flight = lighting
+	o.distrust()
+	sweep, light := d.driver.sweep(), d.driver.light(o)
+	d.run(func() error {
+		if !restart && light() == nil {
+			return nil
+		}
+		if err := sweep(); err != nil {
+			return err
+		}
+		return light()
+	}, o.lighted)
+}
+
+func (o *output) lighted(err error) {
+	d := o.device
+	if err != nil {
+		o.abandon()
+		o.cannotLight(err)
+		return
+	}
+	o.power, d.foreign = lit, false
+	if o.crtc == nil { // another output took it meanwhile
+		o.power = unknown
+	}
+	for _, other := range d.outputs {
+		other.planner.Forget()
+	}
+	o.recovered()
+	o.arrive(display.Presentation{Shown: true, At: d.loop.Now()})
+}
+
+// arrive makes the next picture the shown one, which frees the one before.
+func (o *output) arrive(p display.Presentation) {
+	o.shown, o.next = o.next, o.shown
+	o.ground()
+	// First, or a listener that presents at once would keep jobs waiting for ever.
+	o.device.advance()
+	if !o.gone {
+		o.device.listener().Presented(o, p)
+	}
+}
+
+// abandon reports the next picture as lost, and asks for another if there is any point.
+func (o *output) abandon() {
+	d := o.device
+	o.ground()
+	o.composer.skip()
+	d.later(d.advance)
+	if o.gone {
+		return
+	}
+	d.listener().Presented(o, display.Presentation{At: d.loop.Now()})
+	if o.on && !d.paused {
+		d.listener().Invalidated(o)
+	}
+}
+
+// ground ends the flight and lets go of o.next.
+func (o *output) ground() {
+	o.flight, o.trouble.busySince = grounded, 0
+	o.deadline.Stop()
+	if !o.trouble.resting {
+		o.retry.Stop()
+	}
+	o.drawing.finish()
+	o.next.release()
+	o.device.updatePlaneOwners()
+}
+
+// vblanks tells real vblanks from the instant completions of a driver that has
+// none. It goes by what the events say, since drivers change between kernels.
+type vblanks struct {
+	last  drm.Flip
+	count uint64 // the kernel's, without its wrap
+}
+
+func (v *vblanks) observe(flip drm.Flip, period time.Duration) display.Presentation {
+	p := display.Presentation{Shown: true, At: gfx.Time(flip.At)}
+	if passed := flip.Sequence - v.last.Sequence; passed != 0 {
+		v.count += uint64(passed)
+		if flip.At-v.last.At >= period/2 {
+			p.Sequence, p.Vblank, p.Hardware = v.count, true, true
+		}
+	}
+	v.last = flip
+	return p
+}

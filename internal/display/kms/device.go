@@ -1,0 +1,235 @@
+package kms
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gsflinger/gsflinger/drm"
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/display/planes"
+	"github.com/gsflinger/gsflinger/internal/loop"
+)
+
+// device is an open card.
+type device struct {
+	backend *Backend
+	loop    *loop.Loop
+	log     *slog.Logger
+
+	path, driverName string
+	card             card
+	driver           driver
+	hardware
+	framebuffers framebuffers
+
+	sockets []socket // as last scanned
+	scans   scanner
+	outputs []*output
+
+	// foreign says that what another master put on the hardware may still be there.
+	foreign bool
+	paused  bool
+	regain  *loop.Timer // while someone else is master of an active seat
+	// busy says that a job is running. pauses lets it tell that one came meanwhile.
+	busy    bool
+	pauses  int
+	running sync.WaitGroup
+	closed  bool
+
+	events  *loop.Watch
+	flips   []drm.Flip
+	lastTag uint64
+}
+
+// driver is one of the kernel's two ways to change the display.
+type driver interface {
+	name() string
+	// flip queues an output's next picture. An event with tag follows.
+	flip(o *output, tag uint64) error
+	// test reports whether flip would accept the output's next picture.
+	test(o *output) bool
+	// light shows the output's next picture in its mode.
+	light(o *output) job
+	// blank stops the output's signal, and keeps the rest.
+	blank(o *output) job
+	// sweep switches off whatever no lit or blanked output is using.
+	sweep() job
+}
+
+// job is work that blocks. It reads nothing of the loop's but what it was made with.
+type job func() error
+
+func openDevice(b *Backend, path string) (*device, error) {
+	c, err := b.machine.openCard(path)
+	if err != nil {
+		return nil, err
+	}
+	d := &device{backend: b, loop: b.shared.Loop, log: b.shared.Log, path: path, card: c, foreign: true}
+	d.regain = d.loop.NewTimer(d.resume)
+	if err := d.prepare(); err != nil {
+		d.close()
+		return nil, err
+	}
+	return d, nil
+}
+
+func (d *device) prepare() (err error) {
+	d.driver = &legacyDriver{d}
+	if !d.backend.options.Legacy && d.card.Enable(drm.Atomic) == nil {
+		d.driver = &atomicDriver{device: d}
+		_ = d.card.Enable(drm.Writeback) // optional
+	} else {
+		_ = d.card.Enable(drm.UniversalPlanes) // without it, the primary plane is taken on trust
+	}
+	resources, err := d.card.Resources()
+	if err != nil || len(resources.CRTCs) == 0 || len(resources.Encoders) == 0 || len(resources.Connectors) == 0 {
+		return fmt.Errorf("%w: %s cannot drive a monitor (pass --device a /dev/dri/card* that has connectors)", ErrNoCard, d.path)
+	}
+	if !d.card.TakeMaster() {
+		return fmt.Errorf("%s: become DRM master: %w (stop the display server or boot splash holding it, or switch to a free text console)", d.path, unix.EBUSY)
+	}
+	if d.driverName, err = d.card.Driver(); err == nil {
+		d.hardware, err = readHardware(d.card, resources)
+	}
+	if err == nil {
+		d.events, err = d.loop.Watch(d.card.FD(), loop.Readable, func(loop.Events) { d.readEvents() })
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", d.path, err)
+	}
+	d.framebuffers.open(d.card)
+	return nil
+}
+
+func (d *device) listener() display.Listener { return d.backend.listener }
+
+// lacksImplicitSync says that the kernel will not wait for drawing to finish before it flips.
+func (d *device) lacksImplicitSync() bool { return d.driverName == "nvidia-drm" }
+
+// noPlanes gives the reason why every layer is composed, or "".
+func (d *device) noPlanes() planes.Reason {
+	if d.backend.options.NoPlanes {
+		return "planes are off"
+	}
+	if _, legacy := d.driver.(*legacyDriver); legacy {
+		return "the legacy path uses no planes"
+	}
+	return ""
+}
+
+// readEvents routes by tag, which also weeds out the events of flips that were given up on.
+func (d *device) readEvents() {
+	flips, err := d.card.ReadFlips(d.flips[:0])
+	if d.flips = flips; err != nil {
+		d.backend.loseDevice(err)
+		return
+	}
+	for _, flip := range flips {
+		for _, o := range d.outputs {
+			if !d.closed && o.flight == flipping && o.tag == flip.Tag {
+				o.flipped(flip)
+				break
+			}
+		}
+	}
+}
+
+// later runs f once the listener's call has returned, unless the device has gone by then.
+func (d *device) later(f func()) {
+	d.loop.Defer(func() {
+		if !d.closed {
+			f()
+		}
+	})
+}
+
+// offLoop runs work in the background, and then done on the loop.
+func (d *device) offLoop(work, done func()) {
+	d.running.Add(1)
+	d.backend.machine.background(func() {
+		defer d.running.Done()
+		work()
+		d.loop.Post(func() {
+			if !d.closed {
+				done()
+			}
+		})
+	})
+}
+
+// run starts the one job. A result from before a pause says nothing about the hardware now.
+func (d *device) run(j job, done func(error)) {
+	var err error
+	pauses := d.pauses
+	d.busy = true
+	d.offLoop(func() { err = j() }, func() {
+		if d.busy = false; d.pauses != pauses {
+			err = display.ErrPaused
+		} else {
+			d.survive(err)
+		}
+		if !d.closed {
+			done(err)
+			d.advance()
+		}
+	})
+}
+
+// advance starts whatever can be started. Call it after any change of state.
+func (d *device) advance() {
+	for i := 0; i < len(d.outputs) && !d.closed; i++ {
+		d.outputs[i].advance()
+	}
+	if d.closed || d.paused || d.busy {
+		return
+	}
+	d.outputs = slices.DeleteFunc(d.outputs, (*output).retire)
+	d.announce()
+	if d.foreign && !d.busy && !d.closed && !slices.ContainsFunc(d.outputs, func(o *output) bool { return o.on }) {
+		d.foreign = false
+		d.run(d.driver.sweep(), func(error) {})
+	}
+}
+
+// pause stops all commits. What is on screen stays held, as it may still be scanned out.
+func (d *device) pause() {
+	d.regain.Stop()
+	d.paused, d.foreign = true, true
+	d.pauses++
+	d.scans.resuming = false
+	for _, o := range d.outputs {
+		o.distrust()
+	}
+	d.later(d.advance)
+}
+
+// resume ends the pause after a scan, since monitors may have changed meanwhile.
+func (d *device) resume() {
+	if !d.card.TakeMaster() {
+		d.regain.After(regainInterval)
+		return
+	}
+	d.scans.resuming = true
+	d.rescan()
+}
+
+func (d *device) close() {
+	d.closed = true
+	d.running.Wait()
+	d.regain.Stop()
+	d.events.Close()
+	d.framebuffers.close()
+	for _, o := range d.outputs {
+		o.close()
+	}
+	d.card.Close()
+}
+
+func is(err error, errnos ...unix.Errno) bool {
+	return slices.ContainsFunc(errnos, func(errno unix.Errno) bool { return errors.Is(err, errno) })
+}

@@ -1,0 +1,134 @@
+package kms
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gsflinger/gsflinger/internal/seat"
+)
+
+// ErrNoCard means that the machine has no display device, as opposed to one that cannot be used.
+var ErrNoCard = errors.New("no display device")
+
+// Probe reports why there is no card worth opening, or nil if there is one.
+// device is the user's choice, or empty. It only looks at /dev and /sys.
+func Probe(device string) error {
+	_, err := candidates(os.DirFS("/"), device, seat.DefaultName())
+	return err
+}
+
+// candidate is what can be learnt of a card without opening it.
+type candidate struct {
+	path string
+	// firmware marks the boot framebuffer, which goes when a real driver loads.
+	firmware                        bool
+	connected, bootDisplay, bootVGA bool
+}
+
+// candidates lists the cards to try, best first.
+func candidates(root fs.FS, chosen, seatName string) ([]candidate, error) {
+	if chosen != "" {
+		return chosenCandidate(root, chosen)
+	}
+	nodes, _ := fs.Glob(root, "dev/dri/card*") // fails only for a malformed pattern
+	var found []candidate
+	var rejected []string
+	for _, node := range nodes {
+		name := path.Base(node)
+		if owner := seatOf(root, name); owner != seatName {
+			rejected = append(rejected, fmt.Sprintf("/%s belongs to %s", node, owner))
+		} else if c, ok := inspect(root, name); !ok {
+			rejected = append(rejected, fmt.Sprintf("/%s has no connectors", node))
+		} else {
+			found = append(found, c)
+		}
+	}
+	if len(found) == 0 {
+		return nil, noCardError(root, cmp.Or(strings.Join(rejected, ", "), "there is no /dev/dri/card*"))
+	}
+	slices.SortStableFunc(found, func(a, b candidate) int { return b.rank() - a.rank() })
+	return found, nil
+}
+
+func chosenCandidate(root fs.FS, chosen string) ([]candidate, error) {
+	target, err := filepath.EvalSymlinks(chosen)
+	if err != nil {
+		remedy := "leave out --device"
+		if nodes, _ := fs.Glob(root, "dev/dri/card*"); len(nodes) > 0 {
+			remedy += ", or name one of /" + strings.Join(nodes, ", /")
+		}
+		return nil, fmt.Errorf("%w: %s: %w (%s)", ErrNoCard, chosen, cmp.Or(errors.Unwrap(err), err), remedy)
+	}
+	return []candidate{{path: target}}, nil
+}
+
+func noCardError(root fs.FS, why string) error {
+	remedy := "load the GPU's kernel driver or vkms, or use --backend headless"
+	if _, err := fs.Stat(root, "sys/module/nvidia"); err == nil {
+		remedy = "NVIDIA's driver needs nvidia-drm.modeset=1 on the kernel command line, and release 495 or later"
+	}
+	return fmt.Errorf("%w: %s (%s)", ErrNoCard, why, remedy)
+}
+
+func (c candidate) rank() int {
+	rank := 0
+	for _, merit := range []bool{!c.firmware, c.connected, c.bootDisplay, c.bootVGA} {
+		if rank *= 2; merit {
+			rank++
+		}
+	}
+	return rank
+}
+
+// replaces reports whether c is worth leaving a running card for.
+func (c candidate) replaces(running candidate) bool {
+	return running.firmware && !c.firmware || c.connected && !c.firmware && !running.connected
+}
+
+// inspect reports false for a card that is sure to have no display.
+func inspect(root fs.FS, name string) (c candidate, ok bool) {
+	dir := "sys/class/drm/" + name
+	c = candidate{
+		path:        "/dev/dri/" + name,
+		bootDisplay: readText(root, dir+"/boot_display") == "1",
+		bootVGA:     readText(root, dir+"/device/boot_vga") == "1",
+	}
+	if _, err := fs.Stat(root, dir); err != nil {
+		return c, true // without sysfs, only opening it can tell
+	}
+	driver, _ := fs.ReadLink(root, dir+"/device/driver") // a card with no driver link is no firmware framebuffer
+	c.firmware = strings.HasSuffix(driver, "-framebuffer") || path.Base(driver) == "of-display"
+	statuses, _ := fs.Glob(root, dir+"-*/status")
+	for _, status := range statuses {
+		if !strings.Contains(status, "Writeback") {
+			ok = true
+			c.connected = c.connected || readText(root, status) == "connected"
+		}
+	}
+	return c, ok
+}
+
+// seatOf reads a card's ID_SEAT from udev's database.
+func seatOf(root fs.FS, name string) string {
+	record := readText(root, "run/udev/data/c"+readText(root, "sys/class/drm/"+name+"/dev"))
+	for line := range strings.Lines(record) {
+		if owner, ok := strings.CutPrefix(line, "E:ID_SEAT="); ok {
+			return strings.TrimSpace(owner)
+		}
+	}
+	return "seat0"
+}
+
+// readText gives "" for a file that cannot be read, as all of them are optional.
+func readText(root fs.FS, name string) string {
+	data, _ := fs.ReadFile(root, name)
+	return string(bytes.TrimSpace(data))
+}

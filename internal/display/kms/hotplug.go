@@ -1,0 +1,100 @@
+package kms
+
+import (
+	"slices"
+
+	"github.com/gsflinger/gsflinger/internal/display"
+)
+
+// scanner keeps to one scan at a time, however many events come.
+type scanner struct {
+	running, again bool
+	// resuming says that the scan's result ends a pause.
+	resuming bool
+}
+
+// rescan probes the connectors in the background.
+func (d *device) rescan() {
+	if d.paused && !d.scans.resuming {
+		return // only the master can probe, and resuming does
+	}
+	if d.scans.running {
+		d.scans.again = true
+		return
+	}
+	d.scans.running = true
+	var sockets []socket
+	var err error
+	d.offLoop(func() { sockets, err = scan(d.card) }, func() {
+		again := d.scans.again
+		d.scans.running, d.scans.again = false, false
+		switch {
+		case err != nil:
+			d.backend.loseDevice(err)
+		case again && d.scans.resuming: // this one may date from before the pause
+			d.rescan()
+		default:
+			d.applyScan(sockets)
+			if again && !d.closed {
+				d.rescan()
+			}
+		}
+	})
+}
+
+func (d *device) applyScan(sockets []socket) {
+	resumed := d.scans.resuming
+	if resumed {
+		d.paused, d.scans.resuming = false, false
+	}
+	d.sockets = sockets
+	for _, o := range d.outputs {
+		if !o.gone {
+			d.update(o, resumed)
+		}
+	}
+	d.advance()
+}
+
+// update tells a monitor that is still there from another on the same connector by what it says it is.
+func (d *device) update(o *output, resumed bool) {
+	i := slices.IndexFunc(d.sockets, func(s socket) bool { return s.ID == o.socket.ID })
+	if i < 0 || !d.sockets[i].usable() || d.sockets[i].monitor != o.socket.monitor {
+		o.gone, o.on = true, false
+		d.listener().OutputRemoved(o)
+		return
+	}
+	changed := o.setSocket(d.sockets[i])
+	badLink := o.socket.properties["link-status"].Is("Bad") && o.on
+	if badLink {
+		o.repair(display.LinkRetrained)
+	}
+	if changed {
+		d.listener().OutputChanged(o)
+	} else if badLink || resumed {
+		d.listener().Invalidated(o)
+	}
+}
+
+// announce makes outputs for new monitors. It waits for those that have gone to give back their CRTCs.
+func (d *device) announce() {
+	if slices.ContainsFunc(d.outputs, func(o *output) bool { return o.gone }) {
+		return
+	}
+	for i := range d.sockets {
+		if s := &d.sockets[i]; s.usable() && d.outputOn(s) == nil {
+			o := newOutput(d, *s)
+			d.outputs = append(d.outputs, o)
+			d.listener().OutputAdded(o)
+		}
+	}
+}
+
+func (d *device) outputOn(s *socket) *output {
+	for _, o := range d.outputs {
+		if o.socket.ID == s.ID {
+			return o
+		}
+	}
+	return nil
+}

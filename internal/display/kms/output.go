@@ -1,0 +1,252 @@
+package kms
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"slices"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/drm"
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/display/planes"
+	"github.com/gsflinger/gsflinger/internal/loop"
+)
+
+// output is a connected monitor. It implements [display.Output].
+type output struct {
+	device *device
+	socket socket
+	info   display.Info
+	crtc   *crtc // from the first time it is on
+
+	on, gone bool
+	asked    display.Mode // mode may be a fall-back from it
+	mode     drm.Mode
+
+	power       power
+	flight      flight
+	shown, next *picture
+	tag         uint64 // of the flip in flight
+	vblanks     vblanks
+
+	planner  planes.Planner
+	composer composer
+	cursor   cursor
+	drawing  drawing
+	readers  []func(*image.RGBA, error)
+	reading  *writeback // the job under way
+
+	trouble  trouble
+	deadline *loop.Timer // of the flip
+	retry    *loop.Timer
+}
+
+var errGone = errors.New("the monitor is no longer connected")
+
+func newOutput(d *device, s socket) *output {
+	o := &output{device: d, shown: &picture{}, next: &picture{}}
+	o.planner.Device = tester{o}
+	o.deadline, o.retry = d.loop.NewTimer(o.flipOverdue), d.loop.NewTimer(o.tryAgain)
+	o.setSocket(s)
+	return o
+}
+
+// setSocket takes in a new scan, and reports whether Info has changed.
+func (o *output) setSocket(s socket) (changed bool) {
+	before := o.info
+	o.socket, o.info = s, s.info()
+	o.info.Mode, o.info.ScanoutFormats = before.Mode, o.scanoutFormats()
+	if before.Mode != (display.Mode{}) && !slices.Equal(before.Modes, o.info.Modes) {
+		o.useAskedMode()
+	}
+	return !slices.Equal(before.Modes, o.info.Modes) || before.Panel != o.info.Panel || before.Millimetres != o.info.Millimetres
+}
+
+func (o *output) scanoutFormats() []compose.FormatModifier {
+	var formats []compose.FormatModifier
+	for _, p := range o.device.planes {
+		if o.device.noPlanes() != "" || p.traits.Kind == planes.Cursor || p.PossibleCRTCs&o.socket.PossibleCRTCs == 0 {
+			continue
+		}
+		for _, layout := range p.traits.Layouts {
+			if !slices.Contains(formats, layout) {
+				formats = append(formats, layout)
+			}
+		}
+	}
+	return formats
+}
+
+func (o *output) Info() display.Info { return o.info }
+
+func (o *output) Placement(id compose.LayerID) display.Placement { return o.planner.Placement(id) }
+
+func (o *output) Configure(c display.Config) error {
+	if o.gone {
+		return errGone
+	}
+	if c.On {
+		mode, err := o.info.Choose(c.Mode)
+		if err == nil && o.crtc == nil {
+			err = o.route()
+		}
+		if err != nil {
+			return err
+		}
+		if mode != o.asked {
+			o.asked = mode
+			o.useAskedMode()
+		}
+	}
+	o.on = c.On
+	o.device.later(o.device.advance)
+	return nil
+}
+
+// useAskedMode starts afresh, with no fall-backs. If the monitor no longer has the mode, it takes the preferred one.
+func (o *output) useAskedMode() {
+	mode, ok := findMode(o.socket.Modes, o.asked)
+	if !ok {
+		mode = o.socket.Modes[0]
+	}
+	o.setMode(mode)
+}
+
+func (o *output) setMode(mode drm.Mode) {
+	if mode != o.mode {
+		o.mode, o.info.Mode = mode, modeOf(mode)
+		o.composer.restart()
+	}
+}
+
+// route finds a CRTC, and takes it from an output that is off if it must.
+func (o *output) route() error {
+	var best *crtc
+	for _, c := range o.device.crtcs {
+		spare := c.owner == nil || !c.owner.on
+		if spare && o.socket.PossibleCRTCs.Has(c.position) && (best == nil || o.cost(c) < o.cost(best)) {
+			best = c
+		}
+	}
+	if best == nil {
+		return fmt.Errorf("%s: %s cannot drive one more monitor (switch another output off)", o.socket.Name, o.device.path)
+	}
+	if loser := best.owner; loser != nil {
+		loser.crtc = nil
+		loser.distrust()
+	}
+	o.crtc, best.owner = best, o
+	o.composer.restart()
+	o.planner.Planes = o.planner.Planes[:0]
+	for _, l := range best.stack {
+		traits := l.traits
+		traits.Z = l.z
+		o.planner.Planes = append(o.planner.Planes, traits)
+	}
+	return nil
+}
+
+// cost favours a free CRTC, then one that few other connectors could use, then
+// the one that already drives this connector, which can spare the monitor a blink.
+func (o *output) cost(c *crtc) int {
+	cost := 0
+	if c.owner != nil {
+		cost += 1 << 16
+	}
+	for _, s := range o.device.sockets {
+		if !s.Writeback && s.PossibleCRTCs.Has(c.position) {
+			cost += 2
+		}
+	}
+	if c.id != o.socket.CRTC {
+		cost++
+	}
+	return cost
+}
+
+func (o *output) status() status {
+	return status{
+		power: o.power, flight: o.flight, on: o.on, gone: o.gone,
+		newMode: o.next.mode != o.shown.mode,
+		waiting: o.retry.Armed() || o.drawing.pending(),
+		readers: len(o.readers) > 0,
+		paused:  o.device.paused, busy: o.device.busy,
+	}
+}
+
+// keepsHardware reports whether another output's modeset must leave this one alone. It accepts nil.
+func (o *output) keepsHardware() bool { return o != nil && (o.power == lit || o.power == blanked) }
+
+// distrust has the next picture shown by a modeset.
+func (o *output) distrust() {
+	if o.power != dark {
+		o.power = unknown
+	}
+}
+
+func (o *output) advance() {
+	d := o.device
+	switch o.status().next() {
+	case wait:
+	case drop:
+		o.abandon()
+	case flip:
+		if o.flip() == redraw {
+			o.abandon()
+		}
+	case light:
+		o.light()
+	case blank:
+		d.run(d.driver.blank(o), func(err error) {
+			if err == nil && o.power == lit {
+				o.power = blanked
+			} else {
+				o.distrust()
+			}
+		})
+	case shutDown:
+		o.distrust()
+		d.run(d.driver.sweep(), o.wentDark)
+	case readBack:
+		o.readBack()
+	}
+}
+
+// wentDark lets go even after a failure, as there is nothing else left to try.
+func (o *output) wentDark(err error) {
+	if o.device.paused || errors.Is(err, display.ErrPaused) {
+		return
+	}
+	if err != nil {
+		o.device.log.Warn("cannot switch an output off", "output", o.socket.Name, "error", err)
+	}
+	o.power = dark
+	o.shown.release()
+	o.device.updatePlaneOwners()
+}
+
+// retire closes an output whose monitor has gone, once the hardware has let go of it.
+func (o *output) retire() bool {
+	done := o.gone && o.power == dark && o.flight == grounded
+	if done {
+		o.close()
+	}
+	return done
+}
+
+func (o *output) close() {
+	o.gone, o.on = true, false
+	o.deadline.Stop()
+	o.retry.Stop()
+	o.drawing.finish()
+	o.shown.release()
+	o.next.release()
+	o.composer.restart()
+	o.cursor.close()
+	o.finishReading(errGone)
+	o.answerReaders(nil, errGone)
+	if o.crtc != nil {
+		o.crtc.owner = nil
+	}
+}

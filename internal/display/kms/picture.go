@@ -1,0 +1,79 @@
+package kms
+
+import (
+	"image"
+	"slices"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/drm"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display/planes"
+)
+
+// picture is what one commit shows. It holds its buffers and their leases.
+type picture struct {
+	mode  drm.Mode
+	parts []part
+	// composed is the renderer's buffer, or nil in direct scanout.
+	composed *gfx.Buffer
+	// planned says that layers have planes of their own, so that composing them is a way out.
+	planned bool
+	// damage is where composed differs from the picture before, if that was composed too.
+	damage []image.Rectangle
+}
+
+// part is a buffer on a plane.
+type part struct {
+	// level has no plane on a legacy driver that lists none.
+	level
+	planes.View
+	fb     drm.Framebuffer
+	buffer *gfx.Buffer
+	lease  *compose.Lease
+}
+
+func (p *picture) add(part part) {
+	part.buffer.Ref()
+	part.lease.Hold()
+	p.parts = append(p.parts, part)
+}
+
+// on returns the part on a plane, or nil.
+func (p *picture) on(plane *plane) *part {
+	for i := range p.parts {
+		if p.parts[i].plane == plane {
+			return &p.parts[i]
+		}
+	}
+	return nil
+}
+
+func (p *picture) has(b *gfx.Buffer) bool {
+	return slices.ContainsFunc(p.parts, func(part part) bool { return part.buffer == b })
+}
+
+func (p *picture) release() {
+	for _, part := range p.parts {
+		part.lease.Release()
+		part.buffer.Close()
+	}
+	clear(p.parts)
+	*p = picture{parts: p.parts[:0], damage: p.damage[:0]}
+}
+
+// updatePlaneOwners keeps a shared plane with its output until a flip has taken
+// it off that screen. The kernel does not move a plane from one CRTC to another.
+func (d *device) updatePlaneOwners() {
+	for _, p := range d.planes {
+		p.owner = nil
+	}
+	for _, o := range d.outputs {
+		for _, parts := range [...][]part{o.shown.parts, o.next.parts} {
+			for i := range parts {
+				if p := parts[i].plane; p != nil && (p.owner == nil || o.keepsHardware()) {
+					p.owner = o
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,160 @@
+package kms
+
+import (
+	"errors"
+	"fmt"
+	"image"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/display/planes"
+	"github.com/gsflinger/gsflinger/internal/display/render"
+)
+
+// Present draws the frame and commits it if it can, or else holds it for advance.
+// While the frame is still at hand, a refused commit can be made good without losing it.
+func (o *output) Present(frame *compose.Frame) error {
+	if err := o.admit(frame); err != nil {
+		return err
+	}
+	for noPlanes := o.noPlanes(); ; noPlanes = planes.Refused {
+		if err := o.build(frame, noPlanes); err != nil {
+			o.ground()
+			return err
+		}
+		o.flight = held
+		if o.status().next() != flip {
+			o.device.later(o.device.advance)
+			return nil
+		}
+		if o.flip() != redraw {
+			return nil
+		}
+	}
+}
+
+func (o *output) admit(frame *compose.Frame) error {
+	switch {
+	case o.gone:
+		return errGone
+	case o.device.paused || o.trouble.resting:
+		return display.ErrPaused
+	case !o.on:
+		return fmt.Errorf("%s is off", o.socket.Name)
+	case o.flight != grounded:
+		return fmt.Errorf("%s still has a frame in flight", o.socket.Name)
+	case frame.Size != o.mode.Size():
+		return fmt.Errorf("%s shows %v, not a frame of %v", o.socket.Name, o.info.Mode, frame.Size)
+	}
+	return nil
+}
+
+// noPlanes gives the reason to compose the whole of this frame, or "". A modeset
+// is kept to the primary plane, and a test commit would have to wait for a job.
+func (o *output) noPlanes() planes.Reason {
+	if why := o.device.noPlanes(); why != "" {
+		return why
+	}
+	if o.power != lit || o.shown.mode != o.mode || o.device.busy || len(o.crtc.stack) == 0 {
+		return "the display was being set up"
+	}
+	return ""
+}
+
+// build makes o.next. After a GPU reset it starts over, once.
+func (o *output) build(frame *compose.Frame, noPlanes planes.Reason) error {
+	err := o.buildOnce(frame, noPlanes)
+	if errors.Is(err, render.ErrReset) {
+		o.device.gpuWasReset()
+		err = o.buildOnce(frame, noPlanes)
+	}
+	return err
+}
+
+func (o *output) buildOnce(frame *compose.Frame, noPlanes planes.Reason) error {
+	if err := o.composer.prepare(o); err != nil {
+		o.device.later(func() { o.cannotLight(err) })
+		return fmt.Errorf("%w: %w", display.ErrPaused, err)
+	}
+	var plan []planes.Assignment
+	if noPlanes != "" {
+		o.planner.Skip(noPlanes)
+	} else {
+		o.markTakenPlanes()
+		plan = o.planner.Plan(frame)
+	}
+	o.next.release()
+	o.next.mode, o.next.planned = o.mode, len(plan) > 0
+	if isDirect(plan) {
+		o.composer.skip()
+	} else if err := o.composer.compose(o, frame, plan); err != nil {
+		return err
+	}
+	for _, a := range plan {
+		if o.planner.Planes[a.Plane].Kind == planes.Cursor {
+			if err := o.cursor.draw(o, &frame.Layers[a.Layer], a.Dest); err != nil {
+				return err
+			}
+		}
+		o.addAssigned(frame, a)
+	}
+	o.device.updatePlaneOwners()
+	return nil
+}
+
+// isDirect relies on the primary plane being the first, and its layer the lowest.
+func isDirect(plan []planes.Assignment) bool { return len(plan) > 0 && plan[len(plan)-1].Plane == 0 }
+
+func (o *output) markTakenPlanes() {
+	for i, l := range o.crtc.stack {
+		// Overlays are reported to misbehave on NVIDIA's driver.
+		avoid := o.device.lacksImplicitSync() && l.traits.Kind == planes.Overlay
+		o.planner.Planes[i].Taken = avoid || l.owner != nil && l.owner != o
+	}
+}
+
+func (o *output) addComposed(s *slot) {
+	p := part{View: planes.Whole(s.buffer.Format, image.Rectangle{Max: o.mode.Size()}), fb: s.fb, buffer: s.buffer}
+	if len(o.crtc.stack) > 0 {
+		p.level = o.crtc.stack[0]
+	}
+	o.next.add(p)
+	o.next.composed = s.buffer
+}
+
+func (o *output) addAssigned(frame *compose.Frame, a planes.Assignment) {
+	p := part{level: o.crtc.stack[a.Plane], View: a.View}
+	if p.traits.Kind == planes.Cursor {
+		p.buffer, p.fb = o.cursor.current().buffer, o.cursor.current().fb
+	} else {
+		l := &frame.Layers[a.Layer]
+		p.buffer, p.lease = l.Buffer, l.Lease
+		p.fb, _ = o.device.framebuffers.of(l.Buffer, a.Format) // the planner has asked already
+	}
+	o.next.add(p)
+}
+
+// tester answers the planner's questions. It builds its trials in o.next, which is free then.
+type tester struct{ o *output }
+
+func (t tester) CanImport(b *gfx.Buffer, format gfx.Format) bool {
+	_, err := t.o.device.framebuffers.of(b, format)
+	return err == nil
+}
+
+func (t tester) Test(frame *compose.Frame, plan []planes.Assignment) bool {
+	o := t.o
+	o.next.release()
+	defer o.next.release()
+	if !isDirect(plan) {
+		o.addComposed(&o.composer.slots[0])
+	}
+	for _, a := range plan {
+		if p := o.planner.Planes[a.Plane]; p.Kind == planes.Cursor && o.cursor.prepare(o.device, p.CursorSize) != nil {
+			return false
+		}
+		o.addAssigned(frame, a)
+	}
+	return o.device.driver.test(o)
+}

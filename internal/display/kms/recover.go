@@ -1,0 +1,196 @@
+package kms
+
+import (
+	"errors"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gsflinger/gsflinger/drm"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+)
+
+const (
+	// flipPatience is how long a flip may take before its event counts as lost.
+	flipPatience = 3 * time.Second
+	// regainInterval spaces the attempts to become master again.
+	regainInterval = 500 * time.Millisecond
+	// restInterval spaces the attempts to light an output once every fall-back has failed.
+	restInterval = 2 * time.Second
+)
+
+// trouble is what an output is recovering from.
+type trouble struct {
+	// cause is reported when a modeset has put it right.
+	cause display.Recovery
+	// restart has that modeset switch the CRTC off first, since a driver skips one that changes nothing.
+	restart bool
+	// resting refuses frames until the retry timer fires.
+	resting bool
+	// logged keeps a fault that persists from filling the log.
+	logged    bool
+	busySince gfx.Time
+}
+
+// survive handles the failures that are the whole device's, and reports whether err is one.
+func (d *device) survive(err error) bool {
+	switch {
+	case is(err, unix.EACCES, unix.EPERM):
+		// A boot splash may take the card late. Exiting would make that a crash loop.
+		if !d.paused {
+			d.log.Warn("another program has the display; waiting for it", "device", d.path)
+			d.pause()
+			d.regain.After(regainInterval)
+		}
+	case is(err, unix.ENODEV, unix.EIO):
+		d.pause()
+		d.later(func() { d.backend.loseDevice(err) })
+	default:
+		return false
+	}
+	return true
+}
+
+// flipRefused picks the mildest way out that is left.
+func (o *output) flipRefused(err error) outcome {
+	d := o.device
+	switch {
+	case d.survive(err):
+	case is(err, unix.EBUSY):
+		o.waitForTurn()
+	case o.next.planned:
+		o.planner.Refuse()
+		d.log.Debug("the driver refused a commit that it had passed; composing instead", "output", o.socket.Name, "error", err)
+		d.later(func() { d.listener().Recovered(display.RefusedCommit) })
+		return redraw
+	case is(err, unix.ENOMEM, unix.ENOSPC) && o.composer.keepOnly(o.shown.composed):
+		o.sayOneBuffer(err)
+		return redraw
+	default:
+		d.log.Warn("the driver refused a frame; setting the mode again", "output", o.socket.Name, "error", err)
+		o.repair(display.RefusedCommit)
+		d.later(d.advance)
+	}
+	return underWay
+}
+
+func (o *output) sayOneBuffer(err error) {
+	o.device.log.Warn("too little video memory for two buffers; using one, which may tear (choose a smaller mode to avoid it)",
+		"output", o.socket.Name, "mode", o.info.Mode, "error", err)
+}
+
+// waitForTurn sits out a commit that is not ours, and so sends us no event.
+func (o *output) waitForTurn() {
+	now := o.device.loop.Now()
+	if o.trouble.busySince == 0 {
+		o.trouble.busySince = now
+	} else if now.Sub(o.trouble.busySince) >= flipPatience {
+		o.repair(display.LostFlip)
+	}
+	o.retry.After(o.info.Mode.Period())
+}
+
+func (o *output) flipOverdue() {
+	// The event may only be late because the whole machine was.
+	tag := o.tag
+	if o.device.readEvents(); o.device.closed || o.flight != flipping || o.tag != tag {
+		return
+	}
+	if !o.device.paused {
+		o.device.log.Warn("the driver lost a flip; setting the mode again", "output", o.socket.Name)
+		o.repair(display.LostFlip)
+	}
+	o.abandon()
+}
+
+func (o *output) repair(cause display.Recovery) {
+	o.distrust()
+	o.trouble.cause, o.trouble.restart = cause, cause != display.RefusedCommit
+}
+
+func (o *output) recovered() {
+	cause := o.trouble.cause
+	if o.trouble = (trouble{}); cause != "" {
+		o.device.listener().Recovered(cause)
+	}
+}
+
+// cannotLight asks for less: plainer buffers, then a smaller mode. When nothing
+// is left it rests, and then starts again from the top.
+func (o *output) cannotLight(err error) {
+	d := o.device
+	if d.survive(err) || d.paused || errors.Is(err, display.ErrPaused) || !o.on {
+		return
+	}
+	if is(err, unix.EINVAL, unix.ERANGE, unix.ENOMEM, unix.ENOSPC, unix.E2BIG) {
+		if o.composer.plainer() {
+			d.listener().Invalidated(o)
+			return
+		}
+		if smaller, ok := smallerMode(o.socket.Modes, o.mode); ok {
+			if !o.trouble.logged {
+				d.log.Warn("the device cannot show this mode; using a smaller one",
+					"output", o.socket.Name, "mode", o.info.Mode, "instead", modeOf(smaller), "error", err)
+			}
+			o.setMode(smaller)
+			d.listener().OutputChanged(o)
+			return
+		}
+	}
+	if !o.trouble.logged {
+		d.log.Error("cannot light an output; will keep trying (the kernel's log may say why)", "output", o.socket.Name, "error", err)
+	}
+	if is(err, unix.ENOENT) {
+		d.rescan()
+	}
+	o.trouble.cause, o.trouble.resting, o.trouble.logged = display.RefusedCommit, true, true
+	o.retry.After(restInterval)
+}
+
+// smallerMode returns the largest mode that needs a good deal less than m, and
+// among those one of the same shape if there is one.
+func smallerMode(modes []drm.Mode, m drm.Mode) (best drm.Mode, ok bool) {
+	area := func(m drm.Mode) int64 { return int64(m.Width) * int64(m.Height) }
+	merit := func(c drm.Mode) int64 {
+		if int64(c.Width)*100/int64(c.Height) == int64(m.Width)*100/int64(m.Height) {
+			return area(c) + area(m)
+		}
+		return area(c)
+	}
+	for _, c := range modes {
+		if area(c) > 0 && 5*area(c) <= 4*area(m) && (!ok || merit(c) > merit(best)) {
+			best, ok = c, true
+		}
+	}
+	return best, ok
+}
+
+func (o *output) tryAgain() {
+	if !o.trouble.resting {
+		o.device.advance()
+		return
+	}
+	o.trouble.resting = false
+	if !o.gone {
+		o.useAskedMode()
+		o.composer.restart()
+		o.device.listener().OutputChanged(o)
+	}
+}
+
+// gpuWasReset drops every buffer that the GPU drew in. Those on screen stay until they are replaced.
+func (d *device) gpuWasReset() {
+	d.log.Warn("the GPU was reset; drawing everything again", "device", d.path)
+	for _, o := range d.outputs {
+		o.composer.dropBuffers()
+	}
+	d.later(func() {
+		d.listener().Recovered(display.GPUReset)
+		for _, o := range d.outputs {
+			if o.on {
+				d.listener().Invalidated(o)
+			}
+		}
+	})
+}

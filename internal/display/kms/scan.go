@@ -1,0 +1,117 @@
+package kms
+
+import (
+	"cmp"
+	"slices"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gsflinger/gsflinger/drm"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+)
+
+// socket is a connector and whatever is plugged into it.
+type socket struct {
+	drm.Connector // with its modes in the order of preference
+	properties    drm.Properties
+	monitor       monitor
+}
+
+// scan probes every connector, which blocks.
+func scan(c inventory) ([]socket, error) {
+	resources, err := c.Resources()
+	if err != nil {
+		return nil, err
+	}
+	var sockets []socket
+	for _, id := range resources.Connectors {
+		s, err := probe(c, id)
+		if is(err, unix.ENOENT) {
+			continue // a DisplayPort hub took it away just now
+		} else if err != nil {
+			return nil, err
+		}
+		sockets = append(sockets, s)
+	}
+	// A socket that cannot tell, such as a TV-out, is used only for want of one that can.
+	if slices.ContainsFunc(sockets, func(s socket) bool { return s.usable() && !s.Uncertain }) {
+		for i := range sockets {
+			sockets[i].Connected = sockets[i].Connected && !sockets[i].Uncertain
+		}
+	}
+	return sockets, nil
+}
+
+func probe(c inventory, id drm.Object) (s socket, err error) {
+	if s.Connector, err = c.Probe(id); err != nil {
+		return s, err
+	}
+	if s.properties, err = c.Properties(id); err != nil {
+		return s, err
+	}
+	if blob := drm.Blob(s.properties["EDID"].Value); blob != 0 {
+		edid, _ := c.ReadBlob(blob) // if it has just gone, another hotplug event follows
+		s.monitor = parseEDID(edid)
+	}
+	s.Modes = orderModes(s.Modes)
+	return s, nil
+}
+
+// orderModes puts the preferred mode first, and keeps one timing for each size
+// and rate. Interlaced modes stay only if there are no others.
+func orderModes(modes []drm.Mode) []drm.Mode {
+	progressive := slices.DeleteFunc(slices.Clone(modes), drm.Mode.Interlaced)
+	if len(progressive) > 0 {
+		modes = progressive
+	}
+	var ordered []drm.Mode
+	for _, preferred := range []bool{true, false} {
+		for _, m := range modes {
+			if _, known := findMode(ordered, modeOf(m)); !known && m.Preferred() == preferred {
+				ordered = append(ordered, m)
+			}
+		}
+	}
+	return ordered
+}
+
+func modeOf(m drm.Mode) display.Mode { return display.Mode{Size: m.Size(), MilliHz: m.MilliHz()} }
+
+func findMode(modes []drm.Mode, want display.Mode) (drm.Mode, bool) {
+	for _, m := range modes {
+		if modeOf(m) == want {
+			return m, true
+		}
+	}
+	return drm.Mode{}, false
+}
+
+// usable leaves out what is no screen: writeback, and headsets, which are marked non-desktop.
+func (s *socket) usable() bool {
+	return s.Connected && len(s.Modes) > 0 && !s.Writeback && s.properties["non-desktop"].Value == 0
+}
+
+// panel returns the turn that puts the picture's top on the side of the panel that is up.
+func (s *socket) panel() gfx.Transform {
+	switch orientation := s.properties["panel orientation"]; {
+	case orientation.Is("Right Side Up"):
+		return gfx.Rotate90
+	case orientation.Is("Upside Down"):
+		return gfx.Rotate180
+	case orientation.Is("Left Side Up"):
+		return gfx.Rotate270
+	}
+	return 0
+}
+
+func (s *socket) info() display.Info {
+	info := display.Info{
+		Name: s.Name, Millimetres: s.Millimetres, Panel: s.panel(),
+		Make: cmp.Or(s.monitor.maker, "Unknown"), Model: cmp.Or(s.monitor.model, "Unknown"), Serial: s.monitor.serial,
+	}
+	for _, m := range s.Modes {
+		info.Modes = append(info.Modes, modeOf(m))
+	}
+	return info
+}

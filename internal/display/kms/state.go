@@ -1,0 +1,72 @@
+package kms
+
+// power is what the hardware is doing for an output.
+type power uint8
+
+const (
+	dark    power = iota // nothing of the output's is on it
+	unknown              // its picture may be, but only a modeset can be relied on
+	lit
+	blanked // set up, with no signal
+)
+
+// flight is where an output's next picture is.
+type flight uint8
+
+const (
+	grounded flight = iota // there is none
+	held                   // drawn, and not yet committed
+	lighting               // in a modeset job
+	flipping               // committed, and its event is awaited
+)
+
+// status is all that decides an output's next step.
+type status struct {
+	power  power
+	flight flight
+	// on is what the listener asked for, and gone says that the monitor is unplugged.
+	on, gone bool
+	// newMode says that the held picture's mode is not the one on screen.
+	newMode bool
+	// waiting says that the held picture waits for a fence or for a time.
+	waiting bool
+	// readers says that someone wants the scanout read back.
+	readers bool
+	// paused and busy are the device's.
+	paused, busy bool
+}
+
+type step uint8
+
+const (
+	wait     step = iota
+	drop          // report the held picture as lost
+	flip          // commit it
+	light         // show it by a modeset
+	blank         // stop the signal
+	shutDown      // take everything of the output's off the hardware
+	readBack      // answer the readers
+)
+
+// next keeps to one commit at a time on a CRTC, and to none at all during a job or a pause.
+func (s status) next() step {
+	switch {
+	case s.flight == held && (s.paused || !s.on):
+		return drop
+	case s.readers && s.paused:
+		return readBack
+	case s.paused, s.busy, s.flight == lighting, s.flight == flipping, s.flight == held && s.waiting:
+		return wait
+	case s.flight == held && s.power == lit && !s.newMode:
+		return flip
+	case s.flight == held:
+		return light
+	case s.power != dark && (s.gone || !s.on && s.power == unknown):
+		return shutDown
+	case s.power == lit && !s.on:
+		return blank
+	case s.readers:
+		return readBack
+	}
+	return wait
+}

@@ -1,0 +1,130 @@
+package kms
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"time"
+
+	"github.com/gsflinger/gsflinger/drm"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+)
+
+// writebackPatience allows for vkms, which blends in software.
+const writebackPatience = 10 * time.Second
+
+func (o *output) ReadScanout(done func(*image.RGBA, error)) {
+	o.readers = append(o.readers, done)
+	if o.gone {
+		o.answerReaders(nil, errGone)
+		return
+	}
+	o.device.later(o.device.advance)
+}
+
+// answerReaders does so on a later turn. They share the image.
+func (o *output) answerReaders(img *image.RGBA, err error) {
+	o.device.answer(o.readers, img, err)
+	o.readers = nil
+}
+
+func (d *device) answer(readers []func(*image.RGBA, error), img *image.RGBA, err error) {
+	for _, done := range readers {
+		d.loop.Post(func() { done(img, err) })
+	}
+}
+
+func (o *output) readBack() {
+	d := o.device
+	connector := o.writebackConnector()
+	switch {
+	case d.paused:
+		o.answerReaders(nil, display.ErrPaused)
+		return
+	case o.power != lit:
+		o.answerReaders(nil, fmt.Errorf("%s shows nothing at the moment", o.socket.Name))
+		return
+	case connector == nil:
+		o.answerReaders(nil, display.ErrNoReadback)
+		return
+	}
+	target, err := d.dumbBuffer(o.shown.mode.Size(), gfx.XRGB8888)
+	if err != nil {
+		o.answerReaders(nil, err)
+		return
+	}
+	// Those who ask from now on may have seen a later frame, and wait for the next turn.
+	w := &writeback{card: d.card, connector: *connector, crtc: o.crtc.id, target: target}
+	o.reading, w.readers, o.readers = w, o.readers, nil
+	d.run(w.run, o.finishReading)
+}
+
+func (o *output) finishReading(err error) {
+	if w := o.reading; w != nil {
+		o.reading = nil
+		w.target.buffer.Close()
+		if err != nil {
+			w.image, err = nil, fmt.Errorf("read back %s: %w", o.socket.Name, err)
+		}
+		o.device.answer(w.readers, w.image, err)
+	}
+}
+
+func (o *output) writebackConnector() *socket {
+	for i, s := range o.device.sockets {
+		if s.Writeback && o.crtc != nil && s.PossibleCRTCs.Has(o.crtc.position) {
+			return &o.device.sockets[i]
+		}
+	}
+	return nil
+}
+
+// writeback is the job of reading one frame. The connector is attached for
+// just that long, so that ordinary frames pay nothing for it.
+type writeback struct {
+	card      atomicCalls
+	connector socket
+	crtc      drm.Object
+	target    slot
+	readers   []func(*image.RGBA, error)
+
+	fence int32
+	image *image.RGBA
+}
+
+func (w *writeback) run() error {
+	id, properties := w.connector.ID, w.connector.properties
+	var r drm.Request
+	r.Set(id, properties["CRTC_ID"].ID, uint64(w.crtc))
+	r.Set(id, properties["WRITEBACK_FB_ID"].ID, uint64(w.target.fb))
+	r.SetOutFence(id, properties["WRITEBACK_OUT_FENCE_PTR"].ID, &w.fence)
+	if err := w.card.Commit(&r, drm.AllowModeset, 0); err != nil {
+		return err
+	}
+	fence := gfx.NewFence(int(w.fence))
+	defer fence.Close()
+	ctx, cancel := context.WithTimeout(context.Background(), writebackPatience)
+	defer cancel()
+	err := fence.Wait(ctx)
+	if err == nil {
+		w.image = imageOf(w.target.buffer)
+	}
+	r.Reset()
+	r.Set(id, properties["CRTC_ID"].ID, 0)
+	return errors.Join(err, w.card.Commit(&r, drm.AllowModeset, 0))
+}
+
+// imageOf copies each row of an XRGB8888 buffer out before it picks at the bytes, as the memory may be uncached.
+func imageOf(b *gfx.Buffer) *image.RGBA {
+	img := image.NewRGBA(b.Bounds())
+	for y := range b.Size.Y {
+		row := img.Pix[y*img.Stride:][:4*b.Size.X]
+		copy(row, b.Planes[0].Pix[y*b.Planes[0].Stride:])
+		for x := 0; x < len(row); x += 4 {
+			row[x], row[x+2], row[x+3] = row[x+2], row[x], 0xff
+		}
+	}
+	return img
+}
