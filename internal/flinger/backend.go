@@ -1,11 +1,15 @@
 package flinger
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/gsflinger/gsflinger/internal/display"
 	"github.com/gsflinger/gsflinger/internal/display/headless"
+	"github.com/gsflinger/gsflinger/internal/display/kms"
 	"github.com/gsflinger/gsflinger/internal/display/window"
 	"github.com/gsflinger/gsflinger/internal/loop"
 )
@@ -72,12 +76,24 @@ func (o opener) auto() (display.Backend, string, error) {
 			return backend, "started in a desktop session", nil
 		}
 	}
-	backend, noKMS, final := o.tryKMS()
-	if noKMS == nil || final {
-		return backend, "a display device is free", noKMS
+	noKMS := kms.Probe("")
+	if noKMS == nil {
+		var backend display.Backend
+		// A busy card is a screen that the user meant to have, so going headless would hide the fault.
+		if backend, noKMS = o.kms(); noKMS == nil || errors.Is(noKMS, unix.EBUSY) {
+			return backend, "there is a display device", noKMS
+		}
 	}
 	backend, err := o.headless()
 	return backend, fmt.Sprintf("no KMS: %v; no window: %v", noKMS, noWindow), err
+}
+
+func (o opener) kms() (display.Backend, error) {
+	backend, err := kms.New(o.common, kms.Options{Device: o.Device, Legacy: o.Legacy, NoPlanes: o.NoPlanes})
+	if err != nil {
+		return nil, err
+	}
+	return backend, nil
 }
 
 func (o opener) window() (display.Backend, error) {
