@@ -1,0 +1,170 @@
+package buffer
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"math/bits"
+	"slices"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/wayland"
+	"github.com/gsflinger/gsflinger/protocol/wire"
+)
+
+// minMappingCharge is 1/4096 of a client's mapped bytes. The kernel also limits
+// the number of mappings, so small ones must not be free.
+const minMappingCharge = 128 << 10 << (5 * (bits.UintSize / 64))
+
+// shmFormat returns wl_shm's code for f, which is the fourcc but for two formats.
+func shmFormat(f gfx.Format) wls.ShmFormat {
+	switch f {
+	case gfx.ARGB8888:
+		return wls.ShmFormatArgb8888
+	case gfx.XRGB8888:
+		return wls.ShmFormatXrgb8888
+	default:
+		return wls.ShmFormat(f)
+	}
+}
+
+// shm serves wl_shm.
+type shm struct{ buffers *Buffers }
+
+func (s shm) bind(r *wls.Shm) error {
+	r.Handle(s)
+	for _, f := range gfx.Formats() {
+		r.SendFormat(shmFormat(f))
+	}
+	return nil
+}
+
+func (s shm) CreatePool(r *wls.Shm, id *wls.ShmPool, fd *wire.FD, size int32) error {
+	if size <= 0 {
+		return r.Errorf(wls.ShmErrorInvalidStride, "a pool cannot have %d bytes", size)
+	}
+	if err := id.Charge(wayland.FDs, 1); err != nil {
+		return err
+	}
+	p := &pool{buffers: s.buffers, shm: r, fd: fd.Take()}
+	id.Handle(p)
+	id.OnDestroy(p.close)
+	return p.remap(int(size))
+}
+
+// pool serves wl_shm_pool.
+type pool struct {
+	buffers *Buffers
+	shm     *wls.Shm
+	fd      int
+	view    *view
+}
+
+// view is one mapping of a pool. Growing the pool makes a new one, and the
+// buffers in the old one keep it.
+type view struct {
+	*gfx.Mapping
+	writable bool
+	client   *wayland.Client
+	charge   int64
+	users    int
+}
+
+func (v *view) release() {
+	if v == nil {
+		return
+	}
+	if v.users--; v.users == 0 {
+		v.client.Refund(wayland.MappedBytes, v.charge)
+		v.Close()
+	}
+}
+
+func (p *pool) close() {
+	p.view.release()
+	_ = unix.Close(p.fd) // the descriptor is gone whatever close says
+}
+
+func (p *pool) remap(size int) error {
+	p.view.release()
+	p.view = nil
+	v := &view{client: p.shm.Client(), charge: max(int64(size), minMappingCharge), users: 1, writable: true}
+	if err := v.client.Charge(wayland.MappedBytes, v.charge); err != nil {
+		return err
+	}
+	// Only a capture writes to a client's buffer, so a read-only file will do.
+	mapping, err := gfx.Map(p.fd, 0, size, true)
+	if errors.Is(err, unix.EACCES) || errors.Is(err, unix.EPERM) {
+		v.writable = false
+		mapping, err = gfx.Map(p.fd, 0, size, false)
+	}
+	if err != nil {
+		v.client.Refund(wayland.MappedBytes, v.charge)
+		return p.shm.Errorf(wls.ShmErrorInvalidFD, "wl_shm_pool: %v", err)
+	}
+	mapping.OnDetach = func() { v.client.Fail(p.truncated(mapping)) }
+	v.Mapping, p.view = mapping, v
+	return nil
+}
+
+// truncated blames a buffer in the mapping, as libwayland's servers do.
+func (p *pool) truncated(m *gfx.Mapping) error {
+	const text = "the file of a wl_shm_pool is shorter than the buffers in it"
+	for r, b := range p.buffers.all {
+		if b.Pixels.Planes[0].Mapping == m {
+			return r.ProtocolErrorf(uint32(wls.ShmErrorInvalidFD), text)
+		}
+	}
+	return p.shm.Errorf(wls.ShmErrorInvalidFD, text)
+}
+
+func (p *pool) Resize(r *wls.ShmPool, size int32) error {
+	switch old := len(p.view.Bytes()); {
+	case int(size) < old:
+		return r.ProtocolErrorf(uint32(wls.ShmErrorInvalidFD), "a pool cannot shrink from %d to %d bytes", old, size)
+	case int(size) > old:
+		return p.remap(int(size))
+	}
+	return nil
+}
+
+func (p *pool) CreateBuffer(r *wls.ShmPool, id *wls.Buffer, offset, width, height, stride int32, code wls.ShmFormat) error {
+	formats := gfx.Formats()
+	i := slices.IndexFunc(formats, func(f gfx.Format) bool { return shmFormat(f) == code })
+	if i < 0 {
+		return r.ProtocolErrorf(uint32(wls.ShmErrorInvalidFormat), "format %#x is not among those that wl_shm announced", uint32(code))
+	}
+	pixels := &gfx.Buffer{Size: image.Pt(int(width), int(height)), Format: formats[i], Usage: gfx.UsageCPU}
+	if err := layOut(pixels, p.view.Mapping, int64(offset), int(stride)); err != nil {
+		return r.ProtocolErrorf(uint32(wls.ShmErrorInvalidStride), "%v", err)
+	}
+	p.view.users++
+	pixels.OnClose(p.view.release)
+	p.buffers.Add(id, pixels).Writable = p.view.writable
+	return nil
+}
+
+// layOut puts b's planes in m one after another, all with the same stride.
+func layOut(b *gfx.Buffer, m *gfx.Mapping, offset int64, stride int) error {
+	memory := m.Bytes()
+	b.Planes = make([]gfx.Plane, b.Format.Planes())
+	for i := range b.Planes {
+		b.Planes[i] = gfx.Plane{FD: -1, Offset: int(offset), Stride: stride}
+		if _, err := b.Extent(i); err != nil {
+			return err
+		}
+		_, rows := b.Format.PlaneSize(i, b.Size)
+		end := offset + int64(stride)*int64(rows)
+		if end > int64(len(memory)) {
+			return fmt.Errorf("the buffer ends at byte %d of a pool of %d", end, len(memory))
+		}
+		b.Planes[i].Pix, offset = memory[offset:end:end], end
+	}
+	for i := range b.Planes {
+		b.Planes[i].Mapping = m.Ref()
+	}
+	return nil
+}

@@ -1,0 +1,116 @@
+package surface
+
+import (
+	"image"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/layer"
+	"github.com/gsflinger/gsflinger/internal/wayland"
+)
+
+// commit moves the pending state into the surface's transaction, and applies
+// that unless it has to wait for an ancestor.
+func (s *Surface) commit() error {
+	if !s.native {
+		if err := s.commitGeometry(); err != nil {
+			return err
+		}
+		s.commitPixels()
+	}
+	p := &s.pending
+	if p.opaqueChanged {
+		s.tx.SetOpaqueHint(s.layer, gfx.RectOf(p.opaque))
+	}
+	if p.input != s.input {
+		s.input = p.input
+		s.tx.SetInput(s.layer, s.input)
+	}
+	s.offset, p.offset, p.opaqueChanged = p.offset, image.Point{}, false
+	s.commitUpdate()
+	s.children.commit(&s.tx)
+	if s.sub != nil {
+		s.sub.shift(s.offset)
+	}
+	if s.synchronized() {
+		return nil
+	}
+	return s.flush()
+}
+
+// commitGeometry sets what follows from the buffer's size and the view of it.
+func (s *Surface) commitGeometry() error {
+	p, bufferSize := &s.pending, s.bufferSize
+	if p.buffer != nil {
+		bufferSize = p.buffer.Pixels.Size
+	} else if p.attached {
+		bufferSize = image.Point{}
+	}
+	if bufferSize == s.bufferSize && p.view == s.view {
+		return nil
+	}
+	s.bufferSize, s.view = bufferSize, p.view
+	if err := s.checkView(); err != nil {
+		return err
+	}
+	if bufferSize == (image.Point{}) {
+		s.size = image.Point{}
+		s.tx.Hide(s.layer)
+		return nil
+	}
+	s.size = s.view.surfaceSize(bufferSize)
+	s.tx.Show(s.layer)
+	s.tx.SetContentSize(s.layer, s.size)
+	s.tx.SetBufferTransform(s.layer, s.view.transform)
+	s.tx.SetBufferCrop(s.layer, s.view.toBuffer(bufferSize).Bounds(gfx.RectOf(image.Rectangle{Max: s.size})))
+	return nil
+}
+
+func (s *Surface) commitPixels() {
+	p := &s.pending
+	if len(p.surfaceDamage) > 0 && s.Mapped() {
+		toBuffer, whole := s.view.toBuffer(s.bufferSize), image.Rectangle{Max: s.size}
+		for _, r := range p.surfaceDamage {
+			p.bufferDamage.add(toBuffer.Bounds(gfx.RectOf(r.Intersect(whole))).Outer())
+		}
+	}
+	if p.attached {
+		var submission layer.Submission
+		if p.buffer != nil {
+			submission = p.buffer.Submit()
+			p.buffer.WhenDrawn(s.pacing.drew)
+		}
+		s.frames++
+		submission.Frame, submission.Damage = s.frames, p.bufferDamage
+		s.tx.SetBuffer(s.layer, submission)
+	} else {
+		s.tx.Damage(s.layer, p.bufferDamage)
+	}
+	p.setBuffer(nil)
+	p.attached, p.surfaceDamage, p.bufferDamage = false, p.surfaceDamage[:0], p.bufferDamage[:0]
+}
+
+// flush applies the surface's transaction, with those of the subsurfaces that waited for it.
+func (s *Surface) flush() error {
+	s.children.collect(&s.tx, false)
+	if s.role != nil {
+		if err := s.role.Commit(&s.tx); err != nil {
+			return err
+		}
+	}
+	if s.tx.Empty() {
+		return nil
+	}
+	if err := s.Client().Charge(wayland.QueuedTransactions, 1); err != nil {
+		return err
+	}
+	s.tx.Observe(queueRefund{s.Client()})
+	s.Apply(&s.tx)
+	return nil
+}
+
+// queueRefund gives a client back its place in the queue when a transaction leaves it.
+type queueRefund struct{ client *wayland.Client }
+
+func (r queueRefund) Committed(*layer.Batch) { r.Discarded() }
+func (r queueRefund) Completed(*layer.Batch) {}
+func (r queueRefund) Discarded()             { r.client.Refund(wayland.QueuedTransactions, 1) }

@@ -1,0 +1,160 @@
+package surface
+
+import (
+	"image"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/layer"
+	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/wayland"
+)
+
+// Role is what a surface is used as: a window, a cursor, a drag icon.
+type Role interface {
+	// Commit sees each commit just before it is applied, and may add to it.
+	// The surface already reports its new state. An error ends the client.
+	Commit(tx *layer.Transaction) error
+}
+
+// AttachGuard is a Role that can refuse a buffer as it is attached.
+type AttachGuard interface {
+	Role
+	CheckAttach() error
+}
+
+// RoleCursor names the role of a pointer's image.
+const RoleCursor = "cursor"
+
+// Surface is a wl_surface. Its methods report the state of the last commit,
+// which may not have reached the screen yet.
+type Surface struct {
+	Resource *wls.Surface
+
+	compositor *Compositor
+	layer      *layer.Layer
+	queue      *layer.Queue
+	role       Role
+	roleName   string
+	native     bool
+
+	pending    pending
+	tx         layer.Transaction // committed, and not yet applied
+	view       view
+	bufferSize image.Point // zero without a buffer
+	size       image.Point
+	offset     image.Point
+	input      *layer.Input
+	frames     uint64 // counts the buffers committed
+
+	sub      *subsurface
+	children children
+
+	viewport *wls.Viewport
+	pacing   pacing
+
+	home     layer.Stack    // where the surface is, was last, or is about to be
+	screen   *screen.Screen // where the client was told that it is, or nil
+	scale    *wls.FractionalScale
+	scale120 uint32
+}
+
+// From returns the Surface behind a resource, or nil for a nil resource.
+func From(r *wls.Surface) *Surface {
+	h, _ := r.Handler().(requests)
+	return h.s
+}
+
+// Client returns the surface's owner.
+func (s *Surface) Client() *wayland.Client { return s.Resource.Client() }
+
+// OnDestroy calls f when the surface is destroyed. The layer stays on screen until the next frame.
+func (s *Surface) OnDestroy(f func()) wayland.Hook { return s.Resource.OnDestroy(f) }
+
+// Layer returns the layer that the surface is. The role sets its parent, z and position.
+func (s *Surface) Layer() *layer.Layer { return s.layer }
+
+// InputLayer implements layer.InputTarget.
+func (s *Surface) InputLayer() *layer.Layer { return s.layer }
+
+// Size returns the surface's size in its own coordinates, or zero if it has no content.
+func (s *Surface) Size() image.Point { return s.size }
+
+// Mapped reports whether the surface has content.
+func (s *Surface) Mapped() bool { return s.size != image.Point{} }
+
+// HasBuffer reports whether a buffer has been committed, or attached for the next commit.
+func (s *Surface) HasBuffer() bool { return s.Mapped() || s.pending.buffer != nil }
+
+// Offset returns how far the last commit asked to move the surface's corner.
+func (s *Surface) Offset() image.Point { return s.offset }
+
+// InputRegion returns where the surface takes input, or whole if that is everywhere.
+func (s *Surface) InputRegion() (rects []image.Rectangle, whole bool) {
+	if s.input == nil {
+		return nil, true
+	}
+	return s.input.Region, s.input.Whole
+}
+
+// SetRole gives the surface a role. It reports false if the surface has ever
+// had one of another name, or if another object is playing this one.
+func (s *Surface) SetRole(name string, role Role) bool {
+	if s.roleName != "" && s.roleName != name || s.role != nil && s.role != role {
+		return false
+	}
+	s.roleName, s.role = name, role
+	return true
+}
+
+// EndRole says that the object that played the role has gone. The name stays.
+func (s *Surface) EndRole() { s.role = nil }
+
+// Role returns what SetRole set, or nil.
+func (s *Surface) Role() Role { return s.role }
+
+// Apply queues a transaction of the role's in order with the surface's commits.
+func (s *Surface) Apply(tx *layer.Transaction) { s.Root().queue.Apply(tx, s.compositor.loop.Now()) }
+
+// Adopt hands the layer to the client's own transactions. From now on a commit
+// carries no buffer, and Drew tells the role of each one instead.
+func (s *Surface) Adopt() {
+	s.native = true
+	s.input = &layer.Input{Target: s, Whole: true}
+	s.pending.input = s.input
+	var tx layer.Transaction
+	tx.Show(s.layer)
+	tx.SetInput(s.layer, s.input)
+	s.Apply(&tx)
+}
+
+// Adopted reports whether Adopt has been called.
+func (s *Surface) Adopted() bool { return s.native }
+
+// Drew says that tx, which the caller is about to apply, gives an adopted
+// surface content of a size, or none if that is zero. The role may add to tx.
+func (s *Surface) Drew(tx *layer.Transaction, size image.Point) error {
+	size = image.Pt(clamp(int64(size.X)), clamp(int64(size.Y)))
+	if size.X <= 0 || size.Y <= 0 {
+		size = image.Point{}
+	}
+	if size != s.size {
+		// The layer may have no buffer of its own to say where it takes input.
+		tx.SetCrop(s.layer, gfx.RectOf(image.Rectangle{Max: size}))
+	}
+	if s.size = size; s.role == nil || !s.Resource.Alive() {
+		return nil
+	}
+	return s.role.Commit(tx)
+}
+
+func (s *Surface) destroy() {
+	s.leaveFamily()
+	s.pending.setBuffer(nil)
+	s.tx.Discard()
+	s.pacing.close()
+	s.queue.Close()
+	delete(s.compositor.surfaces, s.layer)
+	s.layer.Destroy()
+	s.layer.Release()
+}
