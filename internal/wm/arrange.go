@@ -1,0 +1,147 @@
+package wm
+
+import (
+	"image"
+	"slices"
+	"time"
+
+	"github.com/gsflinger/gsflinger/internal/layer"
+)
+
+// A change that resizes windows shows in one frame. They are configured at
+// once, but the old arrangement stays up, and each one's first transaction of
+// a new size waits at a gate. When the last has come, or patience runs out, the
+// gate opens in the same turn as everything else moves.
+
+// patience is how long a change waits for a window to redraw. After that the
+// old picture is scaled to the new box.
+const patience = 200 * time.Millisecond
+
+// redraw says whether a window owes a picture of a new size.
+type redraw uint8
+
+const (
+	notAsked redraw = iota
+	awaited
+	overdue // only an exact window gets here: it keeps its old box meanwhile
+)
+
+// arrange plans every window afresh, and carries the plan out when it can.
+func (m *Manager) arrange() {
+	if m.closed {
+		return
+	}
+	m.followScreens()
+	m.reserveEdges()
+	configs := make([]Config, len(m.windows))
+	for i, w := range m.windows {
+		if w.open {
+			w.want, configs[i] = w.plan()
+		}
+	}
+	focusMoved := m.chooseFocus()
+	for i, w := range m.windows {
+		if w.open {
+			w.configure(configs[i])
+		}
+	}
+	m.advance()
+	if focusMoved {
+		m.tell(m.focus, func(o Observer) func(*Window) { return o.Focused })
+	}
+}
+
+func (w *Window) configure(c Config) {
+	m := w.manager
+	c.Stack, c.Activated, c.ClientDecorations = w.want.stack, w == m.focus, m.clientDecorations
+	if c == w.config {
+		return
+	}
+	switch {
+	case !w.Mapped() || !w.want.shown || w.want.fitting == unscaled || c.Size == w.geometry.Size():
+		w.redraw = notAsked
+	case c.Size != w.config.Size && c.Size != image.Point{}:
+		w.redraw = awaited
+	}
+	w.config = c
+	w.client.Configure(c)
+}
+
+// advance settles the plan, unless a window has yet to redraw for it.
+func (m *Manager) advance() {
+	if !m.waiting() {
+		m.settle()
+		return
+	}
+	if m.gate == nil {
+		m.gate = new(layer.Gate)
+		m.patience.After(patience)
+	}
+	// Windows that the user places do not wait for others.
+	for _, w := range m.windows {
+		if w.open && w.want.fitting == unscaled {
+			w.slot = w.want.slot
+			w.takeBox()
+		}
+	}
+	m.restack()
+}
+
+func (m *Manager) waiting() bool {
+	return slices.ContainsFunc(m.windows, func(w *Window) bool { return w.redraw == awaited })
+}
+
+func (m *Manager) settle() {
+	m.patience.Stop()
+	if m.gate != nil {
+		m.options.Tree.Open(m.gate, m.options.Loop.Now())
+		m.gate = nil
+	}
+	m.startFades()
+	for _, z := range m.zones {
+		z.settle()
+	}
+	for _, w := range m.windows {
+		if !w.open {
+			continue
+		}
+		if w.slot = w.want.slot; w.exact && w.redraw != notAsked {
+			w.redraw = overdue
+			continue
+		}
+		w.redraw = notAsked
+		w.takeBox()
+	}
+	m.restack()
+}
+
+// takeBox moves the content to the box that the plan has for it.
+func (w *Window) takeBox() {
+	if w.box == w.want.box {
+		return
+	}
+	if w.box = w.want.box; w.Mapped() {
+		var tx layer.Transaction
+		w.writeBox(&tx)
+		w.client.Apply(&tx)
+		w.client.Moved()
+		w.changed()
+	}
+}
+
+// resize takes any new size as the answer to a configure: a client that keeps
+// its aspect ratio never gives the size asked for.
+func (w *Window) resize(tx *layer.Transaction, geometry image.Rectangle) {
+	m := w.manager
+	answered := w.redraw != notAsked && geometry.Size() != w.geometry.Size()
+	if w.geometry = geometry; answered {
+		w.redraw, w.box = notAsked, w.want.box
+	}
+	w.writeBox(tx)
+	if answered && m.gate != nil && m.waiting() {
+		tx.Wait(m.gate)
+	}
+	m.arrange()
+	w.client.Moved()
+	w.changed()
+}

@@ -1,0 +1,73 @@
+package wm
+
+import "slices"
+
+// Focus returns the window that has the keyboard, or nil.
+func (m *Manager) Focus() *Window { return m.focus }
+
+// Press raises a window that the user has clicked or touched, and gives it the keyboard.
+func (w *Window) Press() {
+	for w != nil && w.kind.isSubWindow() {
+		w = w.parent
+	}
+	if w != nil && w != w.manager.focus && w.wantsKeyboard() {
+		w.activate()
+		w.manager.arrange()
+	}
+}
+
+// activate raises w with its ancestors, which get the keyboard back in turn as it closes.
+func (w *Window) activate() {
+	if w.parent != nil && !w.kind.isSubWindow() {
+		w.parent.activate()
+	}
+	w.manager.serial++
+	w.activated = w.manager.serial
+}
+
+func (w *Window) wantsKeyboard() bool {
+	if w.anchor != nil {
+		return w.anchor.Keyboard != KeyboardNever
+	}
+	return w.kind == Application
+}
+
+// seizesKeyboard reports whether w keeps the keyboard whatever else is activated.
+func (w *Window) seizesKeyboard() bool {
+	return w.anchor != nil && w.anchor.Keyboard == KeyboardExclusive && w.band() > bandApplication
+}
+
+// covers reports whether w is an application that fills all of other's box from above.
+func (w *Window) covers(other *Window) bool {
+	return w.Mapped() && w.want.shown && w.want.fitting == filling && w.want.opacity == 1 &&
+		w.kind == Application && other.anchor == nil &&
+		w.want.stack == other.want.stack && other.want.area.In(w.want.area) &&
+		w.height(w.want.z).compare(other.height(other.want.z)) > 0
+}
+
+// chooseFocus picks the window that was activated last among those that can be
+// seen, and reports whether that is a change.
+func (m *Manager) chooseFocus() bool {
+	var best *Window
+	for _, w := range slices.Backward(m.windows) {
+		if w.Mapped() && w.want.shown && w.wantsKeyboard() && w.outranks(best) &&
+			!slices.ContainsFunc(m.windows, func(above *Window) bool { return above.covers(w) }) {
+			best = w
+		}
+	}
+	moved := best != m.focus
+	m.focus = best
+	return moved
+}
+
+func (w *Window) outranks(other *Window) bool {
+	switch {
+	case other == nil:
+		return true
+	case w.seizesKeyboard() != other.seizesKeyboard():
+		return w.seizesKeyboard()
+	case w.seizesKeyboard() && w.band() != other.band():
+		return w.band() > other.band()
+	}
+	return w.activated > other.activated
+}

@@ -1,0 +1,152 @@
+package wm
+
+import (
+	"image"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/layer"
+)
+
+// spot is where the policy wants something.
+type spot struct {
+	slot
+	box
+}
+
+// slot is the part of a spot that does not depend on the content.
+type slot struct {
+	stack   layer.Stack
+	z       int
+	opacity float32
+	shown   bool
+}
+
+// box is the room that content has, and how it goes in.
+type box struct {
+	area    image.Rectangle
+	fitting fitting
+	// backdrop hides what is behind content that leaves part of the area bare.
+	backdrop bool
+}
+
+type fitting uint8
+
+const (
+	unscaled fitting = iota // at the area's corner, and not cropped
+	filling                 // as large as fits, centred
+	centred                 // made smaller if need be
+	onFloor                 // as centred, but at the bottom
+)
+
+// transform returns the map that puts geometry in the box, from the box's corner.
+func (b box) transform(geometry image.Rectangle) gfx.Matrix {
+	toCorner := gfx.Translate(-float64(geometry.Min.X), -float64(geometry.Min.Y))
+	if b.fitting == unscaled || geometry.Empty() || b.area.Empty() {
+		return toCorner
+	}
+	room, size := gfx.RectOf(b.area), gfx.RectOf(geometry)
+	scale := min(room.Dx()/size.Dx(), room.Dy()/size.Dy())
+	if b.fitting != filling {
+		scale = min(scale, 1)
+	}
+	// Whole pixels keep unscaled content sharp.
+	spare := image.Pt(int(room.Dx()-size.Dx()*scale), int(room.Dy()-size.Dy()*scale))
+	at := spare.Div(2)
+	if b.fitting == onFloor {
+		at.Y = spare.Y
+	}
+	return toCorner.Then(gfx.Scale(scale, scale)).Then(gfx.Translate(float64(at.X), float64(at.Y)))
+}
+
+// writeBox adds to tx what puts the content in its box.
+func (w *Window) writeBox(tx *layer.Transaction) {
+	toBox := w.box.transform(w.geometry)
+	tx.SetPosition(w.frame, float64(w.box.area.Min.X), float64(w.box.area.Min.Y))
+	tx.SetTransform(w.fit, toBox)
+	var crop gfx.Rect
+	var backdrop gfx.Color
+	if w.box.fitting != unscaled {
+		crop = w.inContent(w.box.area)
+	}
+	if w.box.backdrop && crop.Round() != w.geometry {
+		backdrop.A = 1
+	}
+	tx.SetCrop(w.fit, crop)
+	tx.SetBackground(w.fit, backdrop)
+}
+
+// inContent takes a rectangle of the screen to the coordinates of the client's layer.
+func (w *Window) inContent(r image.Rectangle) gfx.Rect {
+	fromBox, _ := w.box.transform(w.geometry).Invert() // the scale is above 0
+	return fromBox.Bounds(gfx.RectOf(r.Sub(w.box.area.Min)))
+}
+
+// PopupBounds returns where the window's popups can be seen, from the corner of its geometry.
+func (w *Window) PopupBounds() image.Rectangle {
+	room := w.box.area
+	if d := w.manager.desktops[w.want.stack]; d != nil && w.box.fitting == unscaled {
+		room = d.bounds()
+	}
+	return w.inContent(room).Round().Sub(w.geometry.Min)
+}
+
+// plan decides where w goes and what it is asked to be.
+func (w *Window) plan() (spot, Config) {
+	m := w.manager
+	d := m.desktopOn(w.screen)
+	switch {
+	case d == nil:
+		return spot{box: w.box}, Config{Size: image.Pt(max(w.config.Size.X, 0), max(w.config.Size.Y, 0))}
+	case w.anchor != nil:
+		return w.planAnchored(d)
+	case w.kind.isSubWindow():
+		return w.planSubWindow()
+	case w.kind == InputMethod:
+		const share = 3
+		size := d.screen.Size()
+		return d.spot(box{area: d.bounds(), fitting: onFloor}), Config{Size: image.Pt(size.X, size.Y/share), Bounds: size}
+	case w.kind != Application:
+		return m.fill(d.spot(box{area: d.bounds()}))
+	case w.Zone() == nil && m.options.Policy == Floating:
+		return w.planFloating(d)
+	case w.parent != nil:
+		return w.planDialog()
+	case w.zone != nil:
+		return m.fill(w.zone.plan())
+	}
+	return m.fill(d.spot(box{area: d.usable, backdrop: true}))
+}
+
+func (d *desktop) spot(b box) spot {
+	return spot{slot{stack: d.screen.Stack(), opacity: 1, shown: true}, b}
+}
+
+// fill calls a window full screen rather than maximised, since only that makes
+// toolkits drop the title bars that apps ask for by name.
+func (m *Manager) fill(s spot) (spot, Config) {
+	s.fitting = filling
+	size := s.area.Size()
+	return s, Config{Size: size, Bounds: size, Fullscreen: !m.clientDecorations, Maximized: m.clientDecorations}
+}
+
+func (w *Window) planDialog() (spot, Config) {
+	s, _ := w.root().plan()
+	if w.fullscreen || w.maximized {
+		return w.manager.fill(s)
+	}
+	s.fitting, s.backdrop = centred, false
+	return s, Config{Bounds: s.area.Size()}
+}
+
+// planSubWindow gives it the size of its parent, and hides it while that is unmapped.
+func (w *Window) planSubWindow() (spot, Config) {
+	if w.parent == nil {
+		return spot{box: w.box}, Config{}
+	}
+	s, _ := w.parent.plan()
+	if s.fitting == unscaled {
+		s.area.Max = s.area.Min.Add(w.parent.geometry.Size())
+	}
+	s.fitting, s.backdrop, s.shown = centred, false, s.shown && w.parent.Mapped()
+	return s, Config{Size: s.area.Size(), Bounds: s.area.Size()}
+}

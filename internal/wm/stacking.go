@@ -1,0 +1,89 @@
+package wm
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/gsflinger/gsflinger/internal/layer"
+)
+
+// height orders what is on a desktop. Its fields are in order of importance.
+type height struct {
+	band band
+	z    int
+	// group keeps each zone together, and each stranger's windows.
+	group int
+	// family is when a window or one of its dialogs was last activated.
+	family, familyID uint64
+	depth, rank      int
+	activated        uint64
+}
+
+func (a height) compare(b height) int {
+	return cmp.Or(
+		cmp.Compare(a.band, b.band), cmp.Compare(a.z, b.z), cmp.Compare(a.group, b.group),
+		cmp.Compare(a.family, b.family), cmp.Compare(a.familyID, b.familyID),
+		cmp.Compare(a.depth, b.depth), cmp.Compare(a.rank, b.rank), cmp.Compare(a.activated, b.activated))
+}
+
+// height returns where w would be in the order if it had the given z.
+func (w *Window) height(z int) height {
+	m, root := w.manager, w.root()
+	h := height{
+		band: root.band(), z: z, group: len(m.zones),
+		family: root.activated + 1, familyID: root.id, rank: types[w.kind].rank, activated: w.activated,
+	}
+	for a := w; a.parent != nil; a = a.parent {
+		if !a.kind.isSubWindow() {
+			h.depth++
+		}
+	}
+	switch {
+	case root.zone != nil:
+		h.group = slices.Index(m.zones, root.zone)
+	case w.stranger(): // under the strangers who came before, too
+		h.z = math.MinInt
+		h.group = -slices.IndexFunc(m.windows, func(other *Window) bool { return other.Mapped() && other.owner.UID == w.owner.UID })
+	}
+	return h
+}
+
+// restack gives every frame its parent, z and opacity.
+func (m *Manager) restack() {
+	type entry struct {
+		frame  *layer.Layer
+		slot   slot
+		height height
+	}
+	var entries []entry
+	for i, z := range m.zones {
+		if z.cover != nil {
+			entries = append(entries, entry{z.cover.frame, z.at.slot, height{band: bandApplication, z: z.at.z, group: i}})
+		}
+	}
+	for _, w := range m.windows {
+		if w.Mapped() {
+			entries = append(entries, entry{w.frame, w.slot, w.height(w.slot.z)})
+		}
+	}
+	slices.SortStableFunc(entries, func(a, b entry) int { return a.height.compare(b.height) })
+
+	var tx layer.Transaction
+	// Naming every desktop also lets whichever screen latches first take the transaction.
+	for _, d := range m.desktops {
+		tx.SetBackground(d.root, m.background)
+	}
+	for i, e := range entries {
+		d := m.desktops[e.slot.stack]
+		if d == nil || !e.slot.shown {
+			tx.Hide(e.frame)
+			continue
+		}
+		tx.Show(e.frame)
+		tx.Reparent(e.frame, d.root)
+		tx.SetZ(e.frame, int32(i))
+		tx.SetAlpha(e.frame, e.slot.opacity)
+	}
+	m.apply(&tx)
+}

@@ -1,0 +1,104 @@
+package wm
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Type says what a window is for, which decides what it may cover.
+type Type uint8
+
+// The types. The last four are sub-windows, which go with a parent.
+const (
+	Application Type = iota
+	Wallpaper
+	Overlay
+	InputMethod
+	Media
+	MediaOverlay
+	Panel
+	SubPanel
+)
+
+// band orders windows before anything else does.
+type band uint8
+
+const (
+	bandWallpaper band = iota
+	bandBottom
+	bandApplication
+	bandTop
+	bandOverlay
+	bandInputMethod
+	bandAboveAll
+)
+
+var types = [...]struct {
+	name string
+	band band
+	// rank orders a sub-window against its parent, which has 0.
+	rank int
+}{
+	Application:  {"application", bandApplication, 0},
+	Wallpaper:    {"wallpaper", bandWallpaper, 0},
+	Overlay:      {"overlay", bandOverlay, 0},
+	InputMethod:  {"input method", bandInputMethod, 0},
+	Media:        {"media", bandApplication, -2},
+	MediaOverlay: {"media overlay", bandApplication, -1},
+	Panel:        {"panel", bandApplication, 1},
+	SubPanel:     {"sub-panel", bandApplication, 2},
+}
+
+func (t Type) String() string {
+	if t > SubPanel {
+		return fmt.Sprintf("Type(%d)", uint8(t))
+	}
+	return types[t].name
+}
+
+func (t Type) isSubWindow() bool { return t >= Media }
+
+// Errors from SetType.
+var (
+	ErrPrivileged = errors.New("only a trusted user may open a window of this type")
+	ErrBadType    = errors.New("bad window type")
+)
+
+// Type returns the window's type. A layer-shell surface has the nearest one.
+func (w *Window) Type() Type { return w.kind }
+
+// SetType is for a window that draws with its own transactions, before it is
+// mapped. A sub-window needs a parent of the same client, and no other has one.
+//
+// Such a window keeps its old box until it has drawn at a new size.
+func (w *Window) SetType(t Type, parent *Window) error {
+	w.exact = true
+	switch {
+	case t > SubPanel:
+		return fmt.Errorf("%w: %v", ErrBadType, t)
+	case w.Mapped():
+		return fmt.Errorf("%w: the window is already shown", ErrBadType)
+	case t.isSubWindow() != (parent != nil):
+		return fmt.Errorf("%w: sub-windows, and no others, have a parent", ErrBadType)
+	case parent != nil && (parent.within(w) || parent.owner.Client != w.owner.Client):
+		return fmt.Errorf("%w: the parent must be another window of the same client", ErrBadType)
+	case types[t].band != bandApplication && !w.owner.Trusted:
+		return fmt.Errorf("%w: %v", ErrPrivileged, t)
+	}
+	if w.kind = t; t != Application {
+		w.parent, w.zone = parent, nil
+	}
+	w.rearrange()
+	return nil
+}
+
+func (w *Window) band() band {
+	if w.anchor != nil {
+		return levels[w.anchor.Level].band
+	}
+	return types[w.kind].band
+}
+
+// stranger reports whether w belongs to an untrusted user whom no zone expects.
+// Such a window goes under everyone else's.
+func (w *Window) stranger() bool { return !w.owner.Trusted && w.Zone() == nil }

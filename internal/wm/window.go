@@ -1,0 +1,297 @@
+package wm
+
+import (
+	"errors"
+	"image"
+	"slices"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/layer"
+	"github.com/gsflinger/gsflinger/internal/screen"
+)
+
+// Client is the protocol's side of a window.
+type Client interface {
+	// Configure asks for a size and states. It is called only when they change.
+	Configure(Config)
+	// Apply queues a transaction in order with the client's own.
+	Apply(*layer.Transaction)
+	// Moved says that the window's PopupBounds may have changed.
+	Moved()
+	// Ping asks the client to answer, unless it has yet to answer the last time.
+	Ping()
+	// UnansweredSince returns when the ping that awaits an answer was sent, or 0.
+	UnansweredSince() gfx.Time
+}
+
+// Config is what a window is asked to be.
+type Config struct {
+	// Size is zero to let the client choose, within Bounds.
+	Size, Bounds image.Point
+	Stack        layer.Stack
+
+	Maximized, Fullscreen, Resizing, Activated bool
+	// ClientDecorations lets the client draw a title bar.
+	ClientDecorations bool
+}
+
+// Window is a toplevel or a layer-shell surface.
+type Window struct {
+	manager *Manager
+	client  Client
+	owner   layer.Owner
+	id      uint64
+
+	frame, container, fit *layer.Layer
+
+	// What the client has asked for.
+	title, appID          string
+	kind                  Type
+	parent                *Window
+	anchor                *Anchor
+	screen                *screen.Screen
+	maximized, fullscreen bool
+	minSize, maxSize      image.Point
+	exact                 bool            // an old picture must not be stretched to a new size
+	geometry              image.Rectangle // in the client's layer; empty while unmapped
+
+	open      bool // it has been configured
+	onScreen  bool // and its first picture has been latched
+	zone      *Zone
+	activated uint64 // the Manager's serial
+	floating  floating
+	room      image.Rectangle // what an anchored window is placed in, if it keeps an edge
+	config    Config
+
+	want   spot // by the latest plan
+	slot   slot // in force
+	box    box  // in force
+	redraw redraw
+}
+
+// NewWindow puts a client's layer in a window, which is hidden until it is
+// opened and has content.
+func (m *Manager) NewWindow(client Client, content *layer.Layer) *Window {
+	m.serial++
+	w := &Window{manager: m, client: client, owner: content.Owner(), id: m.serial}
+	w.frame = m.newLayer(layer.Spec{Name: "frame"})
+	w.container = m.newLayer(layer.Spec{Name: "window", Parent: w.frame})
+	w.fit = m.newLayer(layer.Spec{Name: "fit", Parent: w.container, Flags: layer.Hidden})
+	m.windows = append(m.windows, w)
+	var tx layer.Transaction
+	tx.Reparent(content, w.fit)
+	tx.SetPosition(content, 0, 0)
+	tx.SetZ(content, 0)
+	client.Apply(&tx)
+	return w
+}
+
+// ID returns a number that no other window has had.
+func (w *Window) ID() uint64 { return w.id }
+
+// Client returns what NewWindow was given.
+func (w *Window) Client() Client { return w.client }
+
+// Owner returns whose window it is.
+func (w *Window) Owner() layer.Owner { return w.owner }
+
+// PID returns the process that connected the window's client.
+func (w *Window) PID() int { return w.owner.PID }
+
+// Title returns the client's text, which may hold anything.
+func (w *Window) Title() string { return w.title }
+
+// AppID returns the client's name for its application, which may hold anything.
+func (w *Window) AppID() string { return w.appID }
+
+// Zone returns the zone that the window is in, or nil.
+func (w *Window) Zone() *Zone { return w.root().zone }
+
+// Container returns a layer that holds the whole window, with its origin at the
+// corner of Bounds. The Manager sets none of its properties.
+func (w *Window) Container() *layer.Layer { return w.container }
+
+// Mapped reports whether the window has content.
+func (w *Window) Mapped() bool { return !w.geometry.Empty() }
+
+// Stack returns the stack that the window is on.
+func (w *Window) Stack() layer.Stack { return w.want.stack }
+
+// Bounds returns the part of its screen that the window has been given.
+func (w *Window) Bounds() image.Rectangle {
+	if w.box.fitting == unscaled {
+		return image.Rectangle{Max: w.geometry.Size()}.Add(w.box.area.Min)
+	}
+	return w.box.area
+}
+
+// SetTitle sets the title.
+func (w *Window) SetTitle(title string) {
+	if title != w.title {
+		w.title = title
+		w.changed()
+	}
+}
+
+// SetAppID sets the app id, which may move the window to another zone.
+func (w *Window) SetAppID(id string) {
+	if id == w.appID {
+		return
+	}
+	if w.appID = id; w.open {
+		w.assign()
+		w.manager.arrange()
+	}
+	w.changed()
+}
+
+func (w *Window) changed() {
+	if w.Mapped() {
+		w.manager.tell(w, func(o Observer) func(*Window) { return o.Changed })
+	}
+}
+
+// ErrParentLoop means that a window would be its own ancestor.
+var ErrParentLoop = errors.New("a window cannot be its own ancestor")
+
+// SetParent makes w a dialog of a mapped window. Any other parent means none.
+func (w *Window) SetParent(parent *Window) error {
+	if parent.within(w) {
+		return ErrParentLoop
+	}
+	if w.kind != Application {
+		return nil
+	}
+	if w.parent = nil; parent != nil && parent.Mapped() {
+		w.parent = parent
+	}
+	w.rearrange()
+	return nil
+}
+
+func (w *Window) within(ancestor *Window) bool {
+	return w != nil && (w == ancestor || w.parent.within(ancestor))
+}
+
+func (w *Window) root() *Window {
+	for w.parent != nil {
+		w = w.parent
+	}
+	return w
+}
+
+// SetMaximized records the client's wish, which only the floating policy grants.
+func (w *Window) SetMaximized(on bool) {
+	w.maximized = on
+	w.reconfigure()
+}
+
+// SetFullscreen records the client's wish to fill a screen, which may be nil for any.
+func (w *Window) SetFullscreen(on bool, s *screen.Screen) {
+	if w.fullscreen = on; s != nil {
+		w.screen = s
+	}
+	w.reconfigure()
+}
+
+// reconfigure answers a request, even if it changes nothing.
+func (w *Window) reconfigure() {
+	before := w.config
+	if w.rearrange(); w.open && w.config == before {
+		w.client.Configure(w.config)
+	}
+}
+
+func (w *Window) rearrange() {
+	if w.open {
+		w.manager.arrange()
+	}
+}
+
+// Open sends the first Config, unless that has been done.
+func (w *Window) Open() {
+	if w.open {
+		return
+	}
+	w.assign()
+	// No plan gives a negative size, so the first always counts as a change.
+	w.open, w.config = true, Config{Size: image.Pt(-1, -1)}
+	w.manager.arrange()
+}
+
+// Commit says that tx, which the caller is about to apply, gives the window
+// content with this geometry, or none if that is empty. It adds to tx.
+func (w *Window) Commit(tx *layer.Transaction, geometry image.Rectangle) {
+	switch {
+	case geometry == w.geometry:
+	case geometry.Empty():
+		w.unmap(tx)
+	case !w.Mapped():
+		w.mapIn(tx, geometry)
+	default:
+		w.resize(tx, geometry)
+	}
+}
+
+func (w *Window) mapIn(tx *layer.Transaction, geometry image.Rectangle) {
+	m := w.manager
+	w.Open()
+	w.geometry = geometry
+	// An untrusted user does not get to take the keyboard from another.
+	if !w.stranger() || m.focus == nil || m.focus.owner.UID == w.owner.UID {
+		w.activate()
+	}
+	m.arrange()
+	w.slot, w.box = w.want.slot, w.want.box
+	w.writeBox(tx)
+	tx.Show(w.fit)
+	tx.Observe(&layer.Funcs{OnCommitted: func(*layer.Batch) { w.latched() }})
+	m.restack()
+	m.tell(w, func(o Observer) func(*Window) { return o.Mapped })
+}
+
+func (w *Window) latched() {
+	if w.onScreen = w.Mapped(); w.onScreen && w.zone != nil && w.parent == nil {
+		w.zone.drawn()
+	}
+}
+
+// unmap takes the window back to how NewWindow left it, but for its names and type.
+func (w *Window) unmap(tx *layer.Transaction) {
+	m := w.manager
+	if w.zone != nil && w.onScreen {
+		w.zone.losing(w)
+	}
+	tx.Hide(w.fit)
+	for _, child := range m.windows {
+		if child.parent == w && child.kind == Application {
+			child.parent = w.parent
+		}
+	}
+	if w.kind == Application {
+		w.parent = nil
+	}
+	w.geometry, w.open, w.onScreen, w.redraw = image.Rectangle{}, false, false, notAsked
+	w.maximized, w.fullscreen = false, false
+	m.arrange()
+	m.tell(w, func(o Observer) func(*Window) { return o.Unmapped })
+}
+
+// Close removes the window. The client's layer goes offscreen.
+func (w *Window) Close() {
+	m := w.manager
+	if w.Mapped() {
+		var unused layer.Transaction // the layers are about to go
+		w.unmap(&unused)
+	}
+	m.windows = slices.DeleteFunc(m.windows, func(other *Window) bool { return other == w })
+	for _, child := range m.windows {
+		if child.parent == w {
+			child.parent = nil
+		}
+	}
+	w.open = false
+	discard(w.fit)
+	discard(w.container)
+	discard(w.frame)
+}
