@@ -14,7 +14,7 @@ GO_BUILD = go build -trimpath -buildvcs=false -tags '$(TAGS)' \
 TEST_TAGS := e2e,vm,wlcs,soak
 STAGES := fmt vet lint cross race e2e vm wlcs
 
-.PHONY: build commands run install deb test $(STAGES) clean help
+.PHONY: build commands run install deb test $(STAGES) bench clean help
 .NOTPARALLEL:
 
 build: ## Build the commands and the examples into bin/
@@ -58,9 +58,15 @@ lint: ## Run golangci-lint and shellcheck
 	golangci-lint run --allow-parallel-runners ./...
 	grep -rlIE '^#!.*(/| )(ba)?sh$$' .ci */ --exclude-dir=bin --exclude-dir=dist | xargs shellcheck
 
-cross: ## Build without cgo for amd64, arm64 and 32-bit arm
+cross: ## Build without cgo for each architecture, and test the CPU kernels on ARM
 	@scripts/setup build cross
 	scripts/cross-build
+	@# Not all of compose/cpu: qemu-user gives SIGBUS no address, which the truncation tests need.
+	for target in arm64:aarch64 arm:arm; do \
+		export CGO_ENABLED=0 GOARCH=$${target%:*}; \
+		go test -exec qemu-$${target#*:} ./compose/cpu/internal/kernel && \
+		go test -exec qemu-$${target#*:} -run Seams ./compose/cpu || exit; \
+	done
 
 race: ## Run the quick tests under the race detector
 	@scripts/setup build run wayland unit cross
@@ -77,6 +83,10 @@ vm: ## Run the tests on kernel KMS drivers in QEMU
 wlcs: ## Run the Wayland conformance suite
 	@scripts/setup build run wayland wlcs
 	test/wlcs/run
+
+bench: commands ## Compare with Weston and sway; BENCH holds arguments for bench/run
+	@scripts/setup run wayland bench vm
+	bench/run $(BENCH)
 
 clean: ## Remove bin/ and dist/
 	rm -rf bin dist

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 
 	"github.com/alecthomas/kong"
@@ -35,10 +36,22 @@ func Parse(grammar any, name, summary string, args []string) *kong.Context {
 	}
 	ctx, err := parser.Parse(args)
 	if err != nil {
-		fmt.Fprintf(os.Stderr, "%s: %s (see %s --help)\n", name, logs.Plain(err.Error()), name)
+		fmt.Fprintf(os.Stderr, "%s: %s (see %s --help)\n", name, logs.Plain(reword(err.Error())), name)
 		os.Exit(StatusUsage)
 	}
 	return ctx
+}
+
+// reword replaces those of the parser's messages that speak its own jargon.
+func reword(message string) string {
+	for _, r := range []struct{ jargon, plain string }{
+		{`: expected \w+ value but got "EOL".*`, " needs a value"},
+		{`: expected duration but got (".*"): time: .*`, `: $1 is not a duration; give it a unit, as in 500ms or 10s`},
+		{`^(unknown flag -\w), did you mean .*`, "$1; if it is an argument, put -- before the arguments"},
+	} {
+		message = regexp.MustCompile(r.jargon).ReplaceAllString(message, r.plain)
+	}
+	return message
 }
 
 // describeFlag is the format in which the command describes itself.

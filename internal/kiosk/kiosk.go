@@ -40,6 +40,8 @@ func New(o Options) (*Kiosk, error) {
 func (k *Kiosk) ended(exit supervise.Exit) {
 	if exit.Failure != "" {
 		k.Log.Error(exit.Failure)
+	} else if exit.Status != 0 {
+		k.Log.Info(exit.String())
 	}
 	k.exitStatus = exit.Status
 	k.Server.Loop.Stop()
