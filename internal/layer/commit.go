@@ -18,6 +18,11 @@ func (t *Tree) Due(latch Latch) (gfx.Time, bool) {
 			return latch.Present, true
 		}
 	}
+	for _, f := range t.feeds {
+		if !t.claimOn(f.layer, latch.Stack).elsewhere() {
+			return latch.Present, true
+		}
+	}
 	due := never
 	for _, e := range t.pending {
 		if e.atHead() && !t.belongsElsewhere(e, latch.Stack) && (e.queue.closed || !e.blocked()) {
@@ -39,6 +44,7 @@ func (t *Tree) Commit(latch Latch, batch *Batch) {
 		Latch: latch, Serial: t.commits,
 		Buffers: emptied(batch.Buffers), Refusals: emptied(batch.Refusals), observers: batch.observers,
 	}
+	t.feed(&batch.Latch)
 	t.busy = true
 	t.takeReady(batch)
 	t.reap(latch.Stack)
@@ -55,6 +61,32 @@ func (t *Tree) Commit(latch Latch, batch *Batch) {
 		o.Committed(batch)
 	}
 	batch.told = audience{}
+}
+
+// feed is a request made with AtLatch.
+type feed struct {
+	layer *Layer
+	f     func(*Latch)
+}
+
+// AtLatch calls f once, at the start of the next commit that would take a
+// change to l. What f applies is in time for that commit, so a source of frames
+// can leave its choice to the last moment.
+func (t *Tree) AtLatch(l *Layer, f func(*Latch)) {
+	t.feeds = append(t.feeds, feed{l, f})
+	t.onWork()
+}
+
+func (t *Tree) feed(latch *Latch) {
+	asked := len(t.feeds) // those that ask again wait for the next commit
+	for i := range asked {
+		if f := t.feeds[i]; t.claimOn(f.layer, latch.Stack).elsewhere() {
+			t.feeds = append(t.feeds, f)
+		} else {
+			f.f(latch)
+		}
+	}
+	t.feeds = slices.Delete(t.feeds, 0, asked)
 }
 
 // takeReady scans the queues until nothing moves, as a buffer from one can
@@ -96,6 +128,7 @@ func (t *Tree) sweep(remove func(*queued) bool) bool {
 
 func (t *Tree) take(e *queued, batch *Batch) {
 	buffers, refusals := len(batch.Buffers), len(batch.Refusals)
+	t.voidRevoked(e)
 	t.reparent(e, batch)
 	for i := range e.changes {
 		c := &e.changes[i]

@@ -12,12 +12,13 @@ import (
 //
 // It owns the leases put in it, so it must end in Apply, Merge or Discard.
 type Transaction struct {
-	changes   []change
-	index     map[*Layer]int // only once there are too many changes to search
-	observers []Observer
-	gates     []*Gate
-	desired   gfx.Time
-	vsyncID   int64
+	changes    []change
+	index      map[*Layer]int // only once there are too many changes to search
+	observers  []Observer
+	gates      []*Gate
+	conditions []condition
+	desired    gfx.Time
+	vsyncID    int64
 }
 
 // change is what a transaction does to one layer.
@@ -95,8 +96,8 @@ func (tx *Transaction) Layers() iter.Seq[*Layer] {
 	}
 }
 
-// Len returns the number of layers that the transaction changes.
-func (tx *Transaction) Len() int { return len(tx.changes) }
+// Len measures the transaction, for limits: the layers it changes and the grants it requires.
+func (tx *Transaction) Len() int { return len(tx.changes) + len(tx.conditions) }
 
 // Merge moves other's changes and observers into tx, where they win over what
 // is there. tx keeps its own desired present time, and the older vsync id.
@@ -118,6 +119,7 @@ func (tx *Transaction) Merge(other *Transaction) {
 	}
 	tx.observers = append(tx.observers, other.observers...)
 	tx.gates = append(tx.gates, other.gates...)
+	tx.conditions = append(tx.conditions, other.conditions...)
 	if tx.vsyncID == 0 || other.vsyncID != 0 && other.vsyncID < tx.vsyncID {
 		tx.vsyncID = other.vsyncID
 	}
@@ -144,7 +146,10 @@ func (tx *Transaction) reset() {
 	if len(tx.index) > 0 {
 		clear(tx.index)
 	}
-	*tx = Transaction{changes: tx.changes[:0], index: tx.index, observers: emptied(tx.observers), gates: emptied(tx.gates)}
+	*tx = Transaction{
+		changes: tx.changes[:0], index: tx.index,
+		observers: emptied(tx.observers), gates: emptied(tx.gates), conditions: emptied(tx.conditions),
+	}
 }
 
 const maxSearchedChanges = 8

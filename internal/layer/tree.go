@@ -51,6 +51,7 @@ type Tree struct {
 	screens []screenState
 
 	pending   []*queued // of all queues, oldest first
+	feeds     []feed
 	spare     []*queued
 	commits   uint64
 	moves     []move   // scratch
