@@ -64,7 +64,7 @@ func openBackend(l *loop.Loop, o Options) (backend display.Backend, why string, 
 	default:
 		err = fmt.Errorf("back end %q: choose auto, kms, window or headless", choice)
 	}
-	return backend, "asked for", err
+	return backend, "", err
 }
 
 // auto prefers KMS, except in a desktop session, where the desktop has the card.
@@ -73,7 +73,7 @@ func (o opener) auto() (display.Backend, string, error) {
 	if noWindow == nil {
 		var backend display.Backend
 		if backend, noWindow = o.window(); noWindow == nil {
-			return backend, "started in a desktop session", nil
+			return backend, "this is a desktop session", nil
 		}
 	}
 	noKMS := kms.Probe("")
@@ -85,7 +85,15 @@ func (o opener) auto() (display.Backend, string, error) {
 		}
 	}
 	backend, err := o.headless()
-	return backend, fmt.Sprintf("no KMS: %v; no window: %v", noKMS, noWindow), err
+	return backend, fmt.Sprintf("there is no KMS (%s) and no window (%s)", cause(noKMS), cause(noWindow)), err
+}
+
+// cause leaves out the remedy that an error gives after a semicolon or in
+// brackets, as falling back is no fault.
+func cause(err error) string {
+	text, _, _ := strings.Cut(err.Error(), "; ")
+	text, _, _ = strings.Cut(text, " (")
+	return text
 }
 
 func (o opener) kms() (display.Backend, error) {
@@ -115,11 +123,7 @@ func (o opener) headless() (display.Backend, error) {
 // announce logs the one line that says what runs where, and why.
 func (s *Server) announce(o Options, why string) {
 	description, renderer := s.Backend.Describe(), s.Backend.Renderer()
-	line := fmt.Sprintf("%s back end", description.Kind)
-	if description.Detail != "" {
-		line += " on " + description.Detail
-	}
-	line += fmt.Sprintf(" (%s), %s renderer", why, renderer.Name())
+	line := fmt.Sprintf("%s back end, %s; %s renderer", description.Kind, description.Detail, renderer.Name())
 	if chosen, ok := renderer.(interface{ Why() string }); ok {
 		line += " (" + chosen.Why() + ")"
 	}
@@ -127,9 +131,12 @@ func (s *Server) announce(o Options, why string) {
 	for _, head := range s.Screens.Heads() {
 		screens = append(screens, head.Name()+" "+head.Mode().String())
 	}
-	line += ", " + strings.Join(screens, ", ")
+	line += "; " + strings.Join(screens, ", ")
 	if o.Socket != nil {
-		line += ", socket " + o.Socket.Path
+		line += "; socket " + o.Socket.Path
+	}
+	if why != "" {
+		line += "; chosen because " + why
 	}
 	o.Log.Info(line)
 }

@@ -19,6 +19,8 @@ import (
 	"github.com/gsflinger/gsflinger/internal/screen"
 	"github.com/gsflinger/gsflinger/internal/socket"
 	"github.com/gsflinger/gsflinger/internal/wayland"
+	"github.com/gsflinger/gsflinger/internal/wayland/output"
+	"github.com/gsflinger/gsflinger/internal/wm"
 )
 
 // Options says how to run the server. Only Log is required.
@@ -26,6 +28,7 @@ type Options struct {
 	Log     *slog.Logger
 	Display DisplayOptions
 	Screens screen.Config
+	Policy  wm.Policy
 	// Socket is where clients connect. The caller closes it. If it is nil,
 	// clients come only through Wayland.Adopt.
 	Socket *socket.Listener
@@ -33,7 +36,6 @@ type Options struct {
 	TrustedUsers []uint32
 	// SteppedFrom, unless 0, is the time at which the clock stands until Loop.Advance moves it.
 	SteppedFrom gfx.Time
-	Protocols
 }
 
 // Server is a display server. Its parts belong to the loop.
@@ -44,7 +46,8 @@ type Server struct {
 	Screens *screen.Set
 	Wayland *wayland.Server
 	Control *control.Server
-	Services
+	Outputs *output.Outputs
+	Windows *wm.Manager
 
 	closers []func() // run last first
 	ended   error
@@ -92,8 +95,6 @@ func (s *Server) start(o Options) (err error) {
 	s.atClose(s.Control.Close)
 
 	err = s.serveProtocols(o)
-	// Clients go first, while everything that their objects point to is still there.
-	s.atClose(s.Wayland.Close)
 	if err == nil && o.Socket != nil {
 		err = s.Wayland.Listen(o.Socket.FD)
 	}

@@ -2,19 +2,24 @@ package flinger
 
 import (
 	"github.com/gsflinger/gsflinger/internal/inspect"
+	"github.com/gsflinger/gsflinger/internal/wayland/buffer"
 	"github.com/gsflinger/gsflinger/internal/wayland/output"
+	"github.com/gsflinger/gsflinger/internal/wayland/shell"
+	"github.com/gsflinger/gsflinger/internal/wayland/surface"
+	"github.com/gsflinger/gsflinger/internal/wm"
 )
 
-// Protocols holds the settings of the parts that serve clients.
-type Protocols struct{}
-
-// Services is the parts that serve clients.
-type Services struct {
-	Outputs *output.Outputs
-}
-
+// serveProtocols makes the parts that serve clients, each from those before it.
 func (s *Server) serveProtocols(o Options) error {
 	s.Outputs = output.New(s.Wayland, s.Screens)
-	inspect.Serve(s.Control, s.Screens)
+	buffers := buffer.New(s.Wayland, s.Tree)
+	surface.New(surface.Options{Server: s.Wayland, Tree: s.Tree, Screens: s.Screens, Outputs: s.Outputs, Buffers: buffers})
+	s.Windows = wm.New(wm.Options{Loop: s.Loop, Log: o.Log, Tree: s.Tree, Screens: s.Screens, Policy: o.Policy})
+	// Clients go while all that their objects point to is still there, but
+	// after the window manager, which would rearrange the rest as each went.
+	s.atClose(s.Wayland.Close)
+	s.atClose(s.Windows.Close)
+	shell.New(shell.Options{Server: s.Wayland, Screens: s.Screens, Outputs: s.Outputs, Manager: s.Windows})
+	inspect.Serve(s.Control, s.Screens, s.Windows)
 	return nil
 }

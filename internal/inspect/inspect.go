@@ -9,12 +9,13 @@ import (
 	"github.com/gsflinger/gsflinger/internal/control"
 	"github.com/gsflinger/gsflinger/internal/layer"
 	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/wm"
 )
 
 type inspector struct{ screens *screen.Set }
 
 // Serve registers the commands.
-func Serve(server *control.Server, screens *screen.Set) {
+func Serve(server *control.Server, screens *screen.Set, windows *wm.Manager) {
 	in := inspector{screens}
 	control.HandleLater(server, control.Screenshot, in.screenshot)
 	control.Handle(server, control.Latency, in.latency)
@@ -22,6 +23,7 @@ func Serve(server *control.Server, screens *screen.Set) {
 	control.HandleLater(server, control.Trace, in.trace)
 	control.HandleLater(server, control.AwaitFrames, in.awaitFrames)
 	control.HandleLater(server, control.AwaitSettled, in.awaitSettled)
+	control.HandleLater(server, control.AwaitWindow, watchWindows(screens, windows).await)
 }
 
 var errSecureScanout = errors.New("a secure layer is on the screen, and the device cannot black it out; leave out --scanout")
