@@ -30,8 +30,7 @@ type Input struct {
 	Inset        float64
 	NotTouchable bool
 	// Surface asks for a wl_surface's rules: everything is measured from the
-	// layer's origin, and only what is shown of its buffer can be touched.
-	// With no buffer, its ContentSize stands in.
+	// layer's origin, and only what is shown of its Extent can be touched.
 	Surface bool
 }
 
@@ -102,7 +101,7 @@ func (n *node) touchable(w *Window, x, y float64) bool {
 	if in.NotTouchable || n.mirrored() && !n.mirrorClip.Contains(x, y) {
 		return false
 	}
-	if in.Surface && !n.surfaceContains(w.ToWindow.Apply(x, y)) {
+	if in.Surface && (l.Extent().Empty() || !n.boundsContain(x, y)) {
 		return false
 	}
 	if in.ClipTo != nil && !n.mirrored() {
@@ -117,11 +116,6 @@ func (n *node) touchable(w *Window, x, y float64) bool {
 	x, y = w.ToWindow.Apply(x, y)
 	x, y = math.Floor(x), math.Floor(y)
 	return !l.Extent().Empty() && slices.ContainsFunc(in.Region, func(r image.Rectangle) bool { return gfx.RectOf(r).Contains(x, y) })
-}
-
-func (n *node) surfaceContains(x, y float64) bool {
-	sized := n.layer.lease != nil || gfx.RectOf(image.Rectangle{Max: n.layer.state.ContentSize}).Contains(x, y)
-	return sized && n.bounds.Contains(x, y)
 }
 
 func (n *node) boundsContain(x, y float64) bool {

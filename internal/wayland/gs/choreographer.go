@@ -1,0 +1,72 @@
+package gs
+
+import (
+	"slices"
+
+	"github.com/gsflinger/gsflinger/internal/layer"
+	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/vsync"
+	"github.com/gsflinger/gsflinger/internal/wayland"
+)
+
+// MaxChoreographers is how many a client may have. Each can cost a wake-up in every frame.
+const MaxChoreographers = 256
+
+// choreographer serves gs_choreographer.
+type choreographer struct {
+	resource  *wls.GsChoreographer
+	pacer     *screen.Pacer
+	follows   *layer.Layer // may be nil
+	requested bool
+	rate      uint32
+}
+
+func (c composer) CreateChoreographer(_ *wls.GsComposer, id *wls.GsChoreographer, follows *wls.GsLayer) error {
+	if len(c.choreographers) >= MaxChoreographers {
+		return &wayland.LimitError{What: "choreographers", Max: MaxChoreographers}
+	}
+	n := &choreographer{resource: id, follows: layerOf(follows)}
+	n.pacer = c.Screens.NewPacer(n.vsync)
+	c.choreographers = append(c.choreographers, n)
+	id.Handle(n)
+	id.OnDestroy(func() {
+		n.pacer.Close()
+		c.choreographers = slices.DeleteFunc(c.choreographers, func(other *choreographer) bool { return other == n })
+	})
+	return nil
+}
+
+func (c *choreographer) RequestVsync(*wls.GsChoreographer) error {
+	c.requested = true
+	c.arm()
+	return nil
+}
+
+func (c *choreographer) SetRate(_ *wls.GsChoreographer, rate uint32) error {
+	c.rate = rate
+	c.arm()
+	return nil
+}
+
+func (c *choreographer) arm() {
+	if !c.requested && c.rate == 0 {
+		c.pacer.Close()
+		return
+	}
+	stack, _ := c.follows.Stack()
+	c.pacer.Request(stack)
+}
+
+func (c *choreographer) vsync(e vsync.Event) {
+	r := c.resource
+	// A client that is not reading misses the vsync, and gets the one it asked for later.
+	if (c.requested || c.rate != 0 && e.Count%uint64(c.rate) == 0) && !r.Client().Stalled() {
+		c.requested = false
+		for _, t := range e.Timelines {
+			r.SendTimeline(hi(t.ID), lo(t.ID), hi(t.Deadline), lo(t.Deadline), hi(t.Present), lo(t.Present))
+		}
+		r.SendVsync(hi(e.At), lo(e.At), hi(e.Count), lo(e.Count), uint32(e.Period), uint32(e.MaxAcquired))
+	}
+	c.arm()
+}

@@ -1,0 +1,76 @@
+// Package gs serves the gs protocols: SurfaceFlinger's layers, transactions and
+// queues on a Wayland socket.
+//
+// The layer tree owns the layers. This package owns what clients have of them:
+// handles, tokens, transactions that are still being written, and the queues
+// behind queue layers. It checks every number and enforces trust at the door,
+// so the tree need not. Everything belongs to the loop, and goes with the clients.
+package gs
+
+import (
+	"github.com/gsflinger/gsflinger/internal/alloc"
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/layer"
+	"github.com/gsflinger/gsflinger/internal/loop"
+	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/wayland"
+	"github.com/gsflinger/gsflinger/internal/wayland/buffer"
+	"github.com/gsflinger/gsflinger/internal/wm"
+)
+
+// Options is what the protocols need from the rest of the server.
+type Options struct {
+	Server  *wayland.Server
+	Tree    *layer.Tree
+	Screens *screen.Set
+	Backend display.Backend
+	Buffers *buffer.Buffers
+	Windows *wm.Manager
+}
+
+// Service is the state that all clients of the gs protocols share.
+type Service struct {
+	Options
+	loop      *loop.Loop
+	allocator *alloc.Allocator
+	sessions  map[*wayland.Client]*session
+	subjects  map[*layer.Layer]*subject
+	tokens    map[string]*token
+	own       *layer.Queue // for the server's own changes
+
+	drafts      pool[draft]
+	submissions pool[submission]
+}
+
+// New offers the gs globals.
+func New(o Options) *Service {
+	s := &Service{
+		Options: o, loop: o.Server.Loop(), allocator: alloc.New(o.Backend), own: o.Tree.NewQueue(),
+		sessions: map[*wayland.Client]*session{}, subjects: map[*layer.Layer]*subject{}, tokens: map[string]*token{},
+	}
+	wayland.AddGlobal(o.Server, 1, wayland.Everyone, s.bindComposer)
+	wayland.AddGlobal(o.Server, 1, wayland.Everyone, allocator{s}.bind)
+	wayland.AddGlobal(o.Server, 1, wayland.TrustedOnly, capturer{s}.bind)
+	wayland.AddGlobal(o.Server, 1, wayland.TrustedOnly, newWindowLists(s).bind)
+	return s
+}
+
+// pool keeps a few used objects, so that steady frames allocate nothing.
+type pool[T any] struct{ spare []*T }
+
+func (p *pool[T]) get() *T {
+	last := len(p.spare) - 1
+	if last < 0 {
+		return new(T)
+	}
+	v := p.spare[last]
+	p.spare = p.spare[:last]
+	return v
+}
+
+func (p *pool[T]) put(v *T) {
+	const enough = 512
+	if len(p.spare) < enough {
+		p.spare = append(p.spare, v)
+	}
+}

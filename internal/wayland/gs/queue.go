@@ -1,0 +1,219 @@
+package gs
+
+import (
+	"context"
+	"errors"
+	"image"
+
+	"github.com/gsflinger/gsflinger/bq"
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/alloc"
+	"github.com/gsflinger/gsflinger/internal/layer"
+)
+
+// queueLayer is the consumer of a BufferQueue in the server. It turns frames
+// into transactions, one at a time and only as a screen latches, so that until
+// then a mailbox can replace a frame and a timestamp can outdate one.
+type queueLayer struct {
+	*Service
+	layer    *layer.Layer
+	consumer *bq.Consumer
+	slots    *bq.Producer
+	producer *producer // the connected one, or nil
+	// firstFrame is the connected producer's first. Older frames are leftovers.
+	firstFrame uint64
+	generation uint64 // counts producers
+
+	size      image.Point // as configured, or zero
+	shownSize image.Point
+	scaling   bq.ScalingMode // of the last frame
+
+	queue    *layer.Queue
+	tx       layer.Transaction
+	awaiting bool // a latch
+	inFlight bool // a frame's transaction has not been taken
+	onLatch  func(*layer.Latch)
+	frames   pool[queueFrame]
+}
+
+func (s *Service) newQueueLayer(l *layer.Layer) *queueLayer {
+	q := &queueLayer{Service: s, layer: l, queue: s.Tree.NewQueue()}
+	q.slots, q.consumer = bq.New(q.allocate)
+	q.onLatch = q.latch
+	_ = q.consumer.Connect(bq.ConsumerOptions{OnFrameAvailable: q.wake, OnFrameReplaced: q.wake}) // a new queue has no other consumer
+	return q
+}
+
+// QueueSlots describes the slots of a queue layer, and gives nil for any other layer.
+func (s *Service) QueueSlots(l *layer.Layer) []bq.SlotInfo {
+	if subject := s.subjects[l]; subject != nil && subject.queue != nil {
+		return subject.queue.consumer.Slots()
+	}
+	return nil
+}
+
+func (q *queueLayer) allocate(_ context.Context, r bq.Request) (*gfx.Buffer, error) {
+	return q.allocator.Allocate(q.producer.session.client, alloc.Request{Size: r.Size, Format: r.Format, Encoding: r.Encoding, Usage: r.Usage})
+}
+
+func (q *queueLayer) configure(size image.Point, format gfx.Format) error {
+	err := q.consumer.SetDefaultSize(size)
+	if format != 0 {
+		err = errors.Join(err, q.consumer.SetDefaultFormat(format))
+	}
+	q.size = size
+	q.wake()
+	if q.producer != nil {
+		q.producer.sendInfo()
+		q.producer.serve()
+	}
+	return err
+}
+
+// wake asks for a look at the queue when the layer's screen next latches.
+func (q *queueLayer) wake() {
+	if !q.awaiting && !q.layer.Destroyed() {
+		q.awaiting = true
+		q.Tree.AtLatch(q.layer, q.onLatch)
+	}
+}
+
+// wakeIfPending is wake for when nothing says that a frame is waiting.
+func (q *queueLayer) wakeIfPending() {
+	if info, err := q.slots.Info(); err == nil && info.Pending > 0 {
+		q.wake()
+	}
+}
+
+func (q *queueLayer) latch(latch *layer.Latch) {
+	if q.awaiting = false; q.layer.Destroyed() {
+		return
+	}
+	for !q.inFlight {
+		frame, err := q.consumer.Acquire(latch.Present, 0)
+		if errors.Is(err, bq.ErrPresentLater) {
+			q.wake()
+		}
+		if err != nil {
+			break // there is none, or a release will make room
+		}
+		q.offer(&frame, latch.Now)
+	}
+	// Frames that may be stretched need not wait for one of the new size.
+	if q.scaling != bq.Freeze && q.size != q.shownSize {
+		q.shownSize = q.size
+		q.tx.SetContentSize(q.layer, q.size)
+		q.queue.Apply(&q.tx, latch.Now)
+	}
+}
+
+// offer applies a frame's transaction, or releases the frame if it cannot be shown.
+func (q *queueLayer) offer(frame *bq.Frame, now gfx.Time) {
+	f := q.frames.get()
+	lease := f.begin(q, frame)
+	size, crop, fits := q.fit(frame)
+	gate, drawn := q.await(f, frame)
+	if !fits || !drawn {
+		lease.Release()
+		return
+	}
+	submission := layer.Submission{Lease: lease, Gate: gate, Frame: frame.Number, Producer: q.generation}
+	if !frame.Damage.Empty() {
+		f.damage[0] = frame.Damage
+		submission.Damage = f.damage[:]
+	}
+	q.tx.SetBuffer(q.layer, submission)
+	q.tx.SetBufferCrop(q.layer, gfx.RectOf(crop))
+	q.tx.SetBufferTransform(q.layer, frame.Transform)
+	q.tx.SetContentSize(q.layer, size)
+	q.tx.Observe(q)
+	if frame.AutoTimestamp {
+		now = frame.Timestamp // when it was queued
+	} else {
+		q.tx.SetDesiredPresent(frame.Timestamp - 1) // the queue has found it due, and its rule is a nanosecond kinder
+	}
+	q.shownSize, q.scaling, q.inFlight = size, frame.Scaling, true
+	q.queue.Apply(&q.tx, now)
+}
+
+// fit returns the size to show a frame at. A Freeze frame may have the size
+// that was asked for, or still the one that is shown.
+func (q *queueLayer) fit(frame *bq.Frame) (size image.Point, crop image.Rectangle, ok bool) {
+	if q.size == (image.Point{}) {
+		return q.size, frame.Crop, true
+	}
+	if crop, ok = frame.Fit(q.size); ok {
+		return q.size, crop, true
+	}
+	crop, ok = frame.Fit(q.shownSize)
+	return q.shownSize, crop, ok
+}
+
+// await takes the frame's fence. It reports false if drawing may never finish.
+func (q *queueLayer) await(f *queueFrame, frame *bq.Frame) (*layer.Gate, bool) {
+	p := q.producer
+	if p == nil || frame.Number < q.firstFrame {
+		defer frame.Fence.Close()
+		return nil, frame.Fence.Signalled()
+	}
+	gate, err := f.fence.start(p.session, frame.Fence)
+	if err != nil {
+		p.session.client.Fail(err)
+	}
+	return gate, err == nil
+}
+
+// Committed implements layer.Observer.
+func (q *queueLayer) Committed(*layer.Batch) { q.Discarded() }
+
+// Completed implements layer.Observer.
+func (q *queueLayer) Completed(*layer.Batch) {}
+
+// Discarded implements layer.Observer.
+func (q *queueLayer) Discarded() {
+	q.inFlight = false
+	q.wakeIfPending()
+}
+
+// disconnected keeps a fence that its producer will never signal from holding up the next producer.
+func (q *queueLayer) disconnected() {
+	q.producer = nil
+	q.queue.Close()
+	q.queue = q.Tree.NewQueue()
+}
+
+func (q *queueLayer) close() {
+	q.queue.Close()
+	_ = q.consumer.Disconnect() // this is the only place that does
+}
+
+// queueFrame is an acquired frame.
+type queueFrame struct {
+	owner  *queueLayer
+	lease  compose.Lease
+	slot   bq.Slot
+	number uint64
+	damage [1]image.Rectangle
+	fence  fenceWait
+	onEnd  func() // end, bound once
+}
+
+func (f *queueFrame) begin(q *queueLayer, frame *bq.Frame) *compose.Lease {
+	if f.onEnd == nil {
+		f.onEnd = f.end
+	}
+	f.owner, f.slot, f.number = q, frame.Slot, frame.Number
+	defer frame.Buffer.Close()
+	return f.lease.Begin(frame.Buffer, f.onEnd)
+}
+
+func (f *queueFrame) end() {
+	q := f.owner
+	// The producer's own drawing may still be going on, and it must wait for that before it draws again.
+	unfinished, _ := f.fence.fence.Dup() // without a descriptor to spare, it cannot be told
+	f.fence.cancel()
+	_ = q.consumer.Release(f.slot, f.number, unfinished) // stale if the producer has gone, which changes nothing
+	q.frames.put(f)
+	q.wakeIfPending()
+}

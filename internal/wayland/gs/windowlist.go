@@ -1,0 +1,88 @@
+package gs
+
+import (
+	"slices"
+
+	"github.com/gsflinger/gsflinger/internal/layer"
+	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/wm"
+)
+
+// windowLists serves gs_window_list.
+type windowLists struct {
+	*Service
+	lists  []*wls.GsWindowList
+	listed map[*wm.Window][]*wls.GsListedWindow
+}
+
+func newWindowLists(s *Service) *windowLists {
+	l := &windowLists{Service: s, listed: map[*wm.Window][]*wls.GsListedWindow{}}
+	s.Windows.Observe(wm.Observer{Mapped: l.mapped, Changed: l.changed, Unmapped: l.unmapped})
+	return l
+}
+
+func (l *windowLists) bind(r *wls.GsWindowList) error {
+	l.lists = append(l.lists, r)
+	r.OnDestroy(func() { l.lists = without(l.lists, r) })
+	for _, w := range l.Windows.Windows() {
+		l.announce(r, w)
+	}
+	return nil
+}
+
+func without[T comparable](s []T, v T) []T {
+	return slices.DeleteFunc(s, func(e T) bool { return e == v })
+}
+
+func (l *windowLists) announce(list *wls.GsWindowList, w *wm.Window) {
+	r := list.SendWindow()
+	if !r.Alive() {
+		return
+	}
+	r.Handle(listedWindow{l.Service, w.Container()})
+	l.listed[w] = append(l.listed[w], r)
+	r.OnDestroy(func() {
+		if others, mapped := l.listed[w]; mapped {
+			l.listed[w] = without(others, r)
+		}
+	})
+	describeWindow(r, w)
+}
+
+func describeWindow(r *wls.GsListedWindow, w *wm.Window) {
+	const maxTextBytes = 1024
+	bounds := w.Bounds()
+	r.SendIdentity(shorten(w.Title(), maxTextBytes), shorten(w.AppID(), maxTextBytes), uint32(w.PID()), wls.GsWindowType(w.Type()))
+	r.SendGeometry(uint32(w.Stack()), int32(bounds.Min.X), int32(bounds.Min.Y), int32(bounds.Dx()), int32(bounds.Dy()))
+	r.SendDone()
+}
+
+func (l *windowLists) mapped(w *wm.Window) {
+	for _, list := range l.lists {
+		l.announce(list, w)
+	}
+}
+
+func (l *windowLists) changed(w *wm.Window) {
+	for _, r := range l.listed[w] {
+		describeWindow(r, w)
+	}
+}
+
+func (l *windowLists) unmapped(w *wm.Window) {
+	for _, r := range l.listed[w] {
+		r.SendClosed()
+	}
+	delete(l.listed, w)
+}
+
+// listedWindow serves gs_listed_window.
+type listedWindow struct {
+	*Service
+	container *layer.Layer
+}
+
+func (w listedWindow) GetLayer(r *wls.GsListedWindow, id *wls.GsLayer) error {
+	w.session(r.Client()).newHandle(id).attach(w.container, nil)
+	return nil
+}
