@@ -1,0 +1,196 @@
+package dmabuf
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/wayland"
+	"github.com/gsflinger/gsflinger/protocol/wire"
+)
+
+const maxPlanes = 4
+
+// params gathers the planes of one buffer, and owns their descriptors until it is used.
+type params struct {
+	manager  *Manager
+	client   *wayland.Client
+	planes   [maxPlanes]*plane
+	modifier gfx.Modifier
+	used     bool
+}
+
+type plane struct {
+	fd             int
+	offset, stride int64
+}
+
+// refusal is a failure that the client could not foresee, and so may survive.
+type refusal struct{ error }
+
+func (p *params) Add(r *wls.LinuxBufferParams, fd *wire.FD, index, offset, stride, modifierHi, modifierLo uint32) error {
+	modifier := gfx.Modifier(modifierHi)<<32 | gfx.Modifier(modifierLo)
+	switch {
+	case p.used:
+		return errUsed(r)
+	case index >= maxPlanes:
+		return r.Errorf(wls.LinuxBufferParamsErrorPlaneIdx, "plane %d: a buffer has at most %d", index, maxPlanes)
+	case p.planes[index] != nil:
+		return r.Errorf(wls.LinuxBufferParamsErrorPlaneSet, "plane %d was added before", index)
+	case p.planes != [maxPlanes]*plane{} && modifier != p.modifier:
+		return r.Errorf(wls.LinuxBufferParamsErrorInvalidFormat, "plane %d has modifier %#x, and the others %#x", index, modifier, p.modifier)
+	}
+	if err := p.client.Charge(wayland.FDs, 1); err != nil {
+		return err
+	}
+	p.planes[index], p.modifier = &plane{fd.Take(), int64(offset), int64(stride)}, modifier
+	return nil
+}
+
+func errUsed(r *wls.LinuxBufferParams) error {
+	return r.Errorf(wls.LinuxBufferParamsErrorAlreadyUsed, "these parameters have made a buffer already")
+}
+
+func (p *params) Create(r *wls.LinuxBufferParams, width, height int32, format uint32, flags wls.LinuxBufferParamsFlags) error {
+	pixels, err := p.build(r, image.Pt(int(width), int(height)), gfx.Format(format), flags)
+	if errors.As(err, new(refusal)) {
+		p.client.Server().Log().Debug("refused a dma-buf", "client", p.client, "reason", err)
+		r.SendFailed()
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if id := r.SendCreated(); id.Alive() {
+		p.manager.options.Buffers.Add(id, pixels)
+	} else {
+		pixels.Close()
+	}
+	return nil
+}
+
+func (p *params) CreateImmed(r *wls.LinuxBufferParams, id *wls.Buffer, width, height int32, format uint32, flags wls.LinuxBufferParamsFlags) error {
+	pixels, err := p.build(r, image.Pt(int(width), int(height)), gfx.Format(format), flags)
+	if errors.As(err, new(refusal)) {
+		return r.Errorf(wls.LinuxBufferParamsErrorInvalidWlBuffer, "%v", err)
+	} else if err != nil {
+		return err
+	}
+	p.manager.options.Buffers.Add(id, pixels)
+	return nil
+}
+
+// build fails with a refusal, or with an error that ends the client.
+func (p *params) build(r *wls.LinuxBufferParams, size image.Point, format gfx.Format, flags wls.LinuxBufferParamsFlags) (*gfx.Buffer, error) {
+	if p.used {
+		return nil, errUsed(r)
+	}
+	p.used = true
+	defer p.close()
+	planes, err := p.checkShape(r, size, format)
+	if err != nil {
+		return nil, err
+	}
+	var bytes int64
+	for i := range planes {
+		end, err := p.checkBounds(r, i, size, format)
+		if err != nil {
+			return nil, err
+		}
+		bytes += end
+	}
+	if flags != 0 {
+		return nil, refusal{fmt.Errorf("flags %#x: upside-down and interlaced buffers are not supported", uint32(flags))}
+	}
+	if err := p.client.Charge(wayland.MappedBytes, bytes); err != nil {
+		return nil, err
+	}
+	b := p.takeBuffer(size, format, bytes)
+	if err := p.manager.options.Screens.Renderer().Import(b); err != nil {
+		b.Close()
+		return nil, refusal{err}
+	}
+	return b, nil
+}
+
+// checkShape returns the number of planes.
+func (p *params) checkShape(r *wls.LinuxBufferParams, size image.Point, format gfx.Format) (int, error) {
+	n := slices.Index(p.planes[:], nil)
+	if n < 0 {
+		n = maxPlanes
+	}
+	gap := slices.ContainsFunc(p.planes[n:], func(q *plane) bool { return q != nil })
+	offered := slices.Contains(p.manager.formats(), compose.FormatModifier{Format: format, Modifier: p.modifier})
+	switch {
+	case n == 0 || gap || n < format.Planes():
+		return 0, r.Errorf(wls.LinuxBufferParamsErrorIncomplete, "plane %d is missing", n)
+	case format.Planes() == 0 || !offered && r.Version() >= feedbackVersion:
+		return 0, r.Errorf(wls.LinuxBufferParamsErrorInvalidFormat, "%v with modifier %#x was not offered", format, p.modifier)
+	case n > format.Planes() && p.modifier == gfx.Linear: // a compressed layout adds planes
+		return 0, r.Errorf(wls.LinuxBufferParamsErrorIncomplete, "%v has %d planes, not %d", format, format.Planes(), n)
+	case min(size.X, size.Y) < 1 || max(size.X, size.Y) > gfx.MaxBufferSide:
+		return 0, r.Errorf(wls.LinuxBufferParamsErrorInvalidDimensions, "%dx%d: each side must be 1 to %d", size.X, size.Y, gfx.MaxBufferSide)
+	}
+	return n, nil
+}
+
+// checkBounds returns where a plane ends. Only the driver knows the size of the planes that a modifier adds.
+func (p *params) checkBounds(r *wls.LinuxBufferParams, index int, size image.Point, format gfx.Format) (int64, error) {
+	q := p.planes[index]
+	// First, because another kind of file could be cut short later, or block whoever touches it.
+	if !p.manager.isDMABuf(q.fd) {
+		return 0, refusal{fmt.Errorf("plane %d is not a dma-buf", index)}
+	}
+	length, err := unix.Seek(q.fd, 0, unix.SEEK_END)
+	if err != nil {
+		return 0, refusal{fmt.Errorf("plane %d: find the size: %w", index, err)}
+	}
+	rowBytes, rows := format.PlaneSize(index, size)
+	if index >= format.Planes() {
+		rowBytes, rows = 0, 1
+	}
+	end := q.offset + q.stride*int64(rows-1) + int64(rowBytes)
+	if end > min(length, math.MaxInt32) || q.stride > math.MaxInt32 || p.modifier == gfx.Linear && q.stride < int64(rowBytes) {
+		return 0, r.Errorf(wls.LinuxBufferParamsErrorOutOfBounds,
+			"plane %d: %d rows of %d bytes at offset %d and stride %d do not fit %d bytes", index, rows, rowBytes, q.offset, q.stride, length)
+	}
+	return end, nil
+}
+
+func isDMABuf(fd int) bool {
+	var fs unix.Statfs_t
+	return unix.Fstatfs(fd, &fs) == nil && fs.Type == unix.DMA_BUF_MAGIC
+}
+
+// takeBuffer moves the planes, and what they are charged, into a buffer.
+func (p *params) takeBuffer(size image.Point, format gfx.Format, chargedBytes int64) *gfx.Buffer {
+	b := &gfx.Buffer{Size: size, Format: format, Modifier: p.modifier, DMABuf: true}
+	for _, q := range p.planes {
+		if q != nil {
+			b.Planes = append(b.Planes, gfx.Plane{FD: q.fd, Offset: int(q.offset), Stride: int(q.stride)})
+		}
+	}
+	clear(p.planes[:])
+	client := p.client
+	b.OnClose(func() {
+		client.Refund(wayland.FDs, int64(len(b.Planes)))
+		client.Refund(wayland.MappedBytes, chargedBytes)
+	})
+	return b
+}
+
+func (p *params) close() {
+	for _, q := range p.planes {
+		if q != nil {
+			_ = unix.Close(q.fd) // the descriptor is gone whatever close says
+			p.client.Refund(wayland.FDs, 1)
+		}
+	}
+	clear(p.planes[:])
+}
