@@ -29,7 +29,7 @@ func (p *Picture) UnmarshalBinary(data []byte) error {
 		return errors.New("a picture with no size")
 	}
 	w, h, pix := binary.LittleEndian.Uint32(data), binary.LittleEndian.Uint32(data[4:]), data[pictureHeader:]
-	if w == 0 || len(pix)%4 != 0 || uint64(w)*uint64(h) != uint64(len(pix)/4) {
+	if len(pix) == 0 || len(pix)%4 != 0 || uint64(w)*uint64(h) != uint64(len(pix)/4) {
 		return errors.New("a picture whose pixels do not match its size")
 	}
 	p.Image = &image.RGBA{Pix: pix, Stride: 4 * int(w), Rect: image.Rect(0, 0, int(w), int(h))}
