@@ -3,7 +3,10 @@ package flinger
 import (
 	"github.com/gsflinger/gsflinger/internal/inspect"
 	"github.com/gsflinger/gsflinger/internal/wayland/buffer"
+	"github.com/gsflinger/gsflinger/internal/wayland/dmabuf"
+	"github.com/gsflinger/gsflinger/internal/wayland/gs"
 	"github.com/gsflinger/gsflinger/internal/wayland/output"
+	"github.com/gsflinger/gsflinger/internal/wayland/screencopy"
 	"github.com/gsflinger/gsflinger/internal/wayland/shell"
 	"github.com/gsflinger/gsflinger/internal/wayland/surface"
 	"github.com/gsflinger/gsflinger/internal/wm"
@@ -13,6 +16,7 @@ import (
 func (s *Server) serveProtocols(o Options) error {
 	s.Outputs = output.New(s.Wayland, s.Screens)
 	buffers := buffer.New(s.Wayland, s.Tree)
+	s.atClose(dmabuf.New(dmabuf.Options{Server: s.Wayland, Buffers: buffers, Screens: s.Screens}).Close)
 	surface.New(surface.Options{Server: s.Wayland, Tree: s.Tree, Screens: s.Screens, Outputs: s.Outputs, Buffers: buffers})
 	s.Windows = wm.New(wm.Options{Loop: s.Loop, Log: o.Log, Tree: s.Tree, Screens: s.Screens, Policy: o.Policy})
 	// Clients go while all that their objects point to is still there, but
@@ -20,6 +24,8 @@ func (s *Server) serveProtocols(o Options) error {
 	s.atClose(s.Wayland.Close)
 	s.atClose(s.Windows.Close)
 	shell.New(shell.Options{Server: s.Wayland, Screens: s.Screens, Outputs: s.Outputs, Manager: s.Windows})
+	gs.New(gs.Options{Server: s.Wayland, Tree: s.Tree, Screens: s.Screens, Backend: s.Backend, Buffers: buffers, Windows: s.Windows})
+	screencopy.New(screencopy.Options{Server: s.Wayland, Buffers: buffers, Screens: s.Screens, Outputs: s.Outputs})
 	inspect.Serve(s.Control, s.Screens, s.Windows)
 	return nil
 }
