@@ -18,11 +18,11 @@ type state struct {
 	tile     *tile
 	smooth   bool // bilinear, not nearest
 
-	taps, chromaTaps, corners [4]float32
-	chromaScale               [2]float32
-	skew                      float32
-	encoding                  gfx.Encoding
-	recolor                   *gfx.ColorMatrix
+	taps, chromaTaps, corners      [4]float32
+	chromaScale                    [2]float32
+	leastAlpha, leastDivisor, skew float32
+	encoding                       gfx.Encoding
+	recolor                        *gfx.ColorMatrix
 }
 
 // quads is the pixels of rects that are in footprint, all drawn alike.
@@ -30,6 +30,7 @@ type quads struct {
 	state
 	rects     []image.Rectangle
 	footprint image.Rectangle
+	keepAlpha bool // the target has an alpha channel
 
 	tint                          [4]float32
 	toTexture, toEdges, toCorners gfx.Matrix // from target pixels
@@ -90,7 +91,7 @@ func (b *batch) add(q *quads) {
 	whole := q.footprint.Intersect(b.view)
 	// Interpolation rounds differently from one quad to another. Where that could
 	// show, every repaint draws the same quad and scissors it, so none leaves a seam.
-	delicate := q.smooth || q.features&(slanted|rounded) != 0
+	delicate := q.smooth || q.features&outlined != 0
 	first := int32(len(b.vertices))
 	if delicate {
 		b.addQuad(q, whole)

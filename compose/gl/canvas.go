@@ -78,7 +78,7 @@ func (r *Renderer) drawAndRead(dst *gfx.Buffer, frame *compose.Frame, area []ima
 	for y := 0; y < dst.Size.Y && err == nil; y += side {
 		for x := 0; x < dst.Size.X && err == nil; x += side {
 			view := image.Rect(x, y, x+side, y+side).Intersect(dst.Bounds())
-			err = r.paint(r.scratch.framebuffer, view, frame, area)
+			err = r.paint(target{r.scratch.framebuffer, view, dst.Format.HasAlpha()}, frame, area)
 			for i := 0; i < len(area) && err == nil; i++ {
 				err = r.read(dst, area[i].Intersect(view), view.Min)
 			}

@@ -5,6 +5,8 @@
 
 #ifdef GL_FRAGMENT_PRECISION_HIGH
 precision highp float;
+// A lowp sampler makes llvmpipe emulate half floats, at several times the cost.
+precision highp sampler2D;
 #else
 precision mediump float;
 #endif
@@ -22,6 +24,8 @@ uniform sampler2D u_chroma;
 uniform vec4 u_taps, u_chromaTaps; // the first and the last pixel centre of the crop
 uniform vec2 u_chromaScale;
 uniform vec4 u_encoding[3], u_recolor[3];
+uniform float u_leastAlpha;   // 1 ignores the buffer's alpha
+uniform float u_leastDivisor; // 1 says that the buffer is not premultiplied
 uniform vec4 u_corners; // half the size, then the radii
 uniform float u_skew;   // the cosine of the angle between the sides' normals
 
@@ -41,17 +45,14 @@ vec4 premultipliedSample() {
 #ifdef SWAPPED
 	c = c.bgra;
 #endif
-#ifdef IGNORE_ALPHA
+#if defined(IGNORE_ALPHA)
 	c.a = 1.0;
+#elif defined(FADED)
+	c.a = max(c.a, u_leastAlpha);
 #endif
 #ifdef RECOLORED
-#ifndef STRAIGHT_ALPHA
-	c.rgb /= max(c.a, 1.0 / 4096.0);
-#endif
-	c.rgb = TRANSFORM(u_recolor, c.rgb);
-#endif
-#if defined(STRAIGHT_ALPHA) || defined(RECOLORED)
-	c.rgb *= c.a;
+	c.rgb /= max(c.a, u_leastDivisor);
+	c.rgb = TRANSFORM(u_recolor, c.rgb) * c.a;
 #endif
 	return c;
 }
@@ -76,12 +77,13 @@ void main() {
 #else
 	vec4 c = premultipliedSample();
 #endif
-#ifdef SLANTED
+#ifdef OUTLINED
 	vec2 inside = step(0.0, v_outline.xy) - step(1.0, v_outline.xy);
-	c *= inside.x * inside.y;
+	c *= inside.x * inside.y * clamp(0.5 - distanceFromCorners(), 0.0, 1.0);
 #endif
-#ifdef ROUNDED
-	c *= clamp(0.5 - distanceFromCorners(), 0.0, 1.0);
+#ifndef COPIED
+	// This keeps llvmpipe off its 8-bit shortcut, which in Mesa 22 is right only for copying BGRA.
+	c = min(c, 1.0);
 #endif
 	gl_FragColor = c;
 }

@@ -10,11 +10,15 @@ import (
 	"github.com/gsflinger/gsflinger/gfx"
 )
 
+var (
+	unitSquare = gfx.Rect{Right: 1, Bottom: 1}
+	sameColors = gfx.IdentityColorMatrix()
+)
+
 // addPart turns a visible part of a layer into quads.
-func (r *Renderer) addPart(p part, frame *compose.Frame) {
-	l := &frame.Layers[p.layer]
+func (r *Renderer) addPart(p part, l *compose.Layer, keepAlpha bool) {
 	toLayer, _ := l.ToTarget.Invert()
-	q := quads{rects: p.rects, footprint: l.Footprint()}
+	q := quads{rects: p.rects, footprint: l.Footprint(), keepAlpha: keepAlpha}
 	q.blend = !p.opaque
 	if q.blend {
 		q.setOutline(l, toLayer)
@@ -50,25 +54,29 @@ func (q *quads) setColor(l *compose.Layer) {
 
 // setOutline has the shader cut whatever of the outline is not a rectangle of pixels.
 func (q *quads) setOutline(l *compose.Layer, toLayer gfx.Matrix) {
-	if !l.ToTarget.AxisAligned() {
-		q.setEdges(l.Bounds, toLayer)
-	}
 	c := l.Corners
+	if l.ToTarget.AxisAligned() && c.Radius <= 0 {
+		return
+	}
+	q.features |= outlined
+	q.setEdges(l, l.Bounds, toLayer)
 	if c.Radius <= 0 {
+		q.corners = [4]float32{1, 1, 1, 1} // every pixel lies at the centre of a small circle
 		return
 	}
 	// Measured from the centre, in units of one target pixel across each pair of sides.
 	unitX, unitY := math.Hypot(toLayer.A, toLayer.C), math.Hypot(toLayer.B, toLayer.D)
 	centre := gfx.Translate(-(c.Rect.Left+c.Rect.Right)/2, -(c.Rect.Top+c.Rect.Bottom)/2)
-	q.features |= rounded
 	q.toCorners = toLayer.Then(centre).Then(gfx.Scale(1/unitX, 1/unitY))
 	q.corners = vec4(c.Rect.Dx()/2/unitX, c.Rect.Dy()/2/unitY, c.Radius/unitX, c.RadiusY/unitY)
 	q.skew = float32((toLayer.A*toLayer.B + toLayer.C*toLayer.D) / (unitX * unitY))
 }
 
-func (q *quads) setEdges(bounds gfx.Rect, toLayer gfx.Matrix) {
-	q.features |= slanted
-	q.toEdges = toLayer.Then(gfx.Stretch(bounds, gfx.Rect{Right: 1, Bottom: 1}))
+func (q *quads) setEdges(l *compose.Layer, bounds gfx.Rect, toLayer gfx.Matrix) {
+	q.toEdges = gfx.Matrix{X: 0.5, Y: 0.5} // the quad has the edges already
+	if !l.ToTarget.AxisAligned() {
+		q.toEdges = toLayer.Then(gfx.Stretch(bounds, unitSquare))
+	}
 }
 
 // narrow keeps the pixels whose samples lie in core, a part of the buffer, and reports whether there are any.
@@ -91,51 +99,51 @@ func (q *quads) narrow(l *compose.Layer, toLayer gfx.Matrix, core image.Rectangl
 		Right: edge(core.Max.X, crop.Max.X, far), Bottom: edge(core.Max.Y, crop.Max.Y, far),
 	}))}
 	q.footprint = piece.Footprint()
-	if q.features&slanted != 0 {
-		q.setEdges(piece.Bounds, toLayer)
-	}
+	q.setEdges(l, piece.Bounds, toLayer)
 	return !q.footprint.Empty()
 }
 
 func (q *quads) setTexture(l *compose.Layer, toBuffer gfx.Matrix, t *tile) {
 	q.tile = t
-	q.features |= t.features | colorFeatures(l, q.blend)
-	q.tint = [4]float32{l.Alpha, l.Alpha, l.Alpha, l.Alpha}
-	if l.HasRecolor {
-		q.recolor = &l.Recolor
-	}
-	q.toTexture = toBuffer.Then(gfx.Stretch(gfx.RectOf(t.rect), gfx.Rect{Right: 1, Bottom: 1}))
+	q.features |= t.features
+	q.toTexture = toBuffer.Then(gfx.Stretch(gfx.RectOf(t.rect), unitSquare))
 	q.smooth = l.Buffer.Format == gfx.NV12 || !pixelForPixel(toBuffer)
+	if !q.smooth && blueFirst(l.Buffer.Format) && t.features == textured {
+		q.features |= copied
+	}
 
+	crop, size := l.Crop.Outer().Intersect(t.rect).Sub(t.rect.Min), t.rect.Size()
+	q.taps = tapBox(crop, size)
 	// The texture's own edges clamp the taps for nothing.
-	crop := l.Crop.Outer().Intersect(t.rect)
-	sampled := toBuffer.Bounds(gfx.RectOf(q.footprint))
-	if crop != t.rect && (q.smooth || !sampled.Round().In(crop)) {
+	if sampled := toBuffer.Bounds(gfx.RectOf(q.footprint)).Round().Sub(t.rect.Min); crop.Size() != size && (q.smooth || !sampled.In(crop)) {
 		q.features |= cropped
-		q.taps = tapBox(crop.Sub(t.rect.Min), t.rect.Size())
 	}
 	if t.features&twoPlanes != 0 {
-		size, half := t.rect.Size(), chromaRect(t.rect).Size()
-		q.encoding = l.Buffer.Encoding
-		q.chromaTaps = tapBox(chromaRect(crop.Sub(t.rect.Min)), half)
+		half := chromaRect(t.rect).Size()
+		q.encoding, q.chromaTaps = l.Buffer.Encoding, tapBox(chromaRect(crop), half)
 		q.chromaScale = [2]float32{float32(size.X) / float32(2*half.X), float32(size.Y) / float32(2*half.Y)}
 	}
+	q.setTextureColors(l)
+	q.features = q.features.variant()
 }
 
-func colorFeatures(l *compose.Layer, blend bool) (f features) {
+func (q *quads) setTextureColors(l *compose.Layer) {
+	const justAboveZero = 1.0 / 4096
+	q.tint, q.recolor, q.leastDivisor = [4]float32{l.Alpha, l.Alpha, l.Alpha, l.Alpha}, &sameColors, justAboveZero
 	switch {
-	case !blend || l.IgnoreAlpha || !l.Buffer.Format.HasAlpha():
-		f |= ignoreAlpha
+	case !q.blend && !q.keepAlpha && !l.HasRecolor:
+		// Nothing will read the alpha, so it may be anything.
+	case !q.blend || l.IgnoreAlpha || !l.Buffer.Format.HasAlpha():
+		q.features, q.leastAlpha = q.features|ignoreAlpha, 1
 	case l.StraightAlpha:
-		f |= straightAlpha
+		q.features, q.leastDivisor = q.features|recolored, 1
 	}
 	if l.HasRecolor {
-		f |= recolored
+		q.features, q.recolor = q.features|recolored, &l.Recolor
 	}
 	if l.Alpha < 1 {
-		f |= faded
+		q.features |= faded
 	}
-	return f
 }
 
 // pixelForPixel reports whether m takes each pixel's centre to another's.

@@ -29,18 +29,33 @@ const (
 	external
 	twoPlanes
 	swapped // red and blue
-	cropped
+	copied  // BGRA, pixel for pixel and unchanged
 	ignoreAlpha
-	straightAlpha
-	recolored
 	faded
-	slanted
-	rounded
+	cropped
+	recolored // or not premultiplied
+	outlined  // by slanted edges or round corners
 )
 
 // featureMacros is in the order of the features' bits.
 var featureMacros = [...]string{
-	"TEXTURED", "EXTERNAL", "TWO_PLANES", "SWAPPED", "CROPPED", "IGNORE_ALPHA", "STRAIGHT_ALPHA", "RECOLORED", "FADED", "SLANTED", "ROUNDED",
+	"TEXTURED", "EXTERNAL", "TWO_PLANES", "SWAPPED", "COPIED", "IGNORE_ALPHA", "FADED", "CROPPED", "RECOLORED", "OUTLINED",
+}
+
+// variant adds the cheaper features to the dearer ones. Compiling a variant
+// holds up a frame, so it pays to have few.
+func (f features) variant() features {
+	switch {
+	case f&textured == 0:
+		return f
+	case f&(recolored|outlined|cropped) != 0:
+		return f&^(ignoreAlpha|copied) | cropped | faded
+	case f&faded != 0:
+		return f &^ (ignoreAlpha | copied)
+	case f&ignoreAlpha != 0:
+		return f &^ copied
+	}
+	return f
 }
 
 func (f features) defines() string {
@@ -67,8 +82,9 @@ var attributes = [...]struct {
 
 // program is a linked variant and the locations of its uniforms.
 type program struct {
-	id                                                              uint32
-	taps, chromaTaps, chromaScale, encoding, recolor, corners, skew int32
+	id                                               uint32
+	taps, chromaTaps, chromaScale, encoding          int32
+	leastAlpha, leastDivisor, recolor, corners, skew int32
 
 	matrix gfx.ColorMatrix // lent to C, which would move a local to the heap
 }
@@ -86,8 +102,8 @@ func (b *batch) program(f features) (*program, error) {
 	gles.UseProgram(id)
 	gles.Uniform1i(at("u_chroma"), 1)
 	b.programs[f] = &program{
-		id: id, taps: at("u_taps"), chromaTaps: at("u_chromaTaps"), chromaScale: at("u_chromaScale"),
-		encoding: at("u_encoding"), recolor: at("u_recolor"), corners: at("u_corners"), skew: at("u_skew"),
+		id: id, taps: at("u_taps"), chromaTaps: at("u_chromaTaps"), chromaScale: at("u_chromaScale"), encoding: at("u_encoding"),
+		leastAlpha: at("u_leastAlpha"), leastDivisor: at("u_leastDivisor"), recolor: at("u_recolor"), corners: at("u_corners"), skew: at("u_skew"),
 	}
 	return b.programs[f], nil
 }
@@ -137,10 +153,14 @@ func (p *program) setUniforms(s *state) {
 		p.matrix = s.encoding.Matrix()
 		gles.Uniform4fv(p.encoding, 3, &p.matrix[0][0])
 	}
+	if s.features&faded != 0 {
+		gles.Uniform1f(p.leastAlpha, s.leastAlpha)
+	}
 	if s.features&recolored != 0 {
+		gles.Uniform1f(p.leastDivisor, s.leastDivisor)
 		gles.Uniform4fv(p.recolor, 3, &s.recolor[0][0])
 	}
-	if s.features&rounded != 0 {
+	if s.features&outlined != 0 {
 		gles.Uniform4fv(p.corners, 1, &s.corners[0])
 		gles.Uniform1f(p.skew, s.skew)
 	}

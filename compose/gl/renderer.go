@@ -15,6 +15,7 @@ package gl
 import (
 	"fmt"
 	"image"
+	"slices"
 
 	gles "github.com/go-gl/gl/v3.0/gles2"
 
@@ -95,7 +96,7 @@ func (r *Renderer) drawInto(dst *gfx.Buffer, frame *compose.Frame, area []image.
 	if dst.DMABuf {
 		framebuffer, err := r.framebufferOf(dst)
 		if err == nil {
-			return r.submit(framebuffer, frame, area)
+			return r.submit(target{framebuffer, dst.Bounds(), dst.Format.HasAlpha()}, frame, area)
 		}
 		if dst.Planes[0].Pix == nil {
 			return err
@@ -104,22 +105,28 @@ func (r *Renderer) drawInto(dst *gfx.Buffer, frame *compose.Frame, area []image.
 	return r.drawAndRead(dst, frame, area)
 }
 
-// submit draws into a framebuffer of the frame's size, and does not wait.
-func (r *Renderer) submit(framebuffer uint32, frame *compose.Frame, area []image.Rectangle) error {
-	err := r.paint(framebuffer, image.Rectangle{Max: frame.Size}, frame, area)
+// target is a framebuffer, and the part of a frame that starts at its origin.
+type target struct {
+	framebuffer uint32
+	view        image.Rectangle
+	hasAlpha    bool
+}
+
+// submit paints, and does not wait for the end.
+func (r *Renderer) submit(to target, frame *compose.Frame, area []image.Rectangle) error {
+	err := r.paint(to, frame, area)
 	r.fence = r.context.Flush()
 	return err
 }
 
-// paint draws the part of area that is in view, with view's corner at the framebuffer's origin.
-func (r *Renderer) paint(framebuffer uint32, view image.Rectangle, frame *compose.Frame, area []image.Rectangle) error {
-	r.visibility.find(frame.Layers, area, view)
-	r.batch.reset(view)
+func (r *Renderer) paint(to target, frame *compose.Frame, area []image.Rectangle) error {
+	r.visibility.find(frame.Layers, area, to.view)
+	r.batch.reset(to.view)
 	r.batch.addBackground(r.visibility.uncovered.Rects(), frame.Transparent)
-	for i := len(r.visibility.parts) - 1; i >= 0; i-- {
-		r.addPart(r.visibility.parts[i], frame)
+	for _, p := range slices.Backward(r.visibility.parts) {
+		r.addPart(p, &frame.Layers[p.layer], to.hasAlpha)
 	}
-	gles.BindFramebuffer(gles.FRAMEBUFFER, framebuffer)
+	gles.BindFramebuffer(gles.FRAMEBUFFER, to.framebuffer)
 	return r.batch.draw()
 }
 

@@ -46,7 +46,7 @@ func (r *Renderer) DrawWindow(frame *compose.Frame, area []image.Rectangle) erro
 	}
 	err := r.window.canvas.resize(frame.Size, &r.driver)
 	if err == nil {
-		err = r.submit(r.window.canvas.framebuffer, frame, area)
+		err = r.submit(target{framebuffer: r.window.canvas.framebuffer, view: image.Rectangle{Max: frame.Size}}, frame, area)
 	}
 	return r.end(err)
 }
@@ -64,7 +64,7 @@ func (r *Renderer) ShowWindow() error {
 	w.picture = tile{target: gles.TEXTURE_2D, textures: [2]uint32{w.canvas.texture}}
 	w.batch.reset(all)
 	w.batch.add(&quads{
-		state: state{features: textured, tile: &w.picture}, rects: []image.Rectangle{all}, footprint: all,
+		state: state{features: textured | copied, tile: &w.picture}, rects: []image.Rectangle{all}, footprint: all,
 		// Unlike memory, a window has GL's bottom row at the bottom.
 		toTexture: gfx.Stretch(gfx.RectOf(all), gfx.Rect{Top: 1, Right: 1}),
 	})
