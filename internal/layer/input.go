@@ -78,7 +78,7 @@ func (t *Tree) Window(id compose.LayerID) (Window, bool) {
 
 func (n *node) takesInput() bool {
 	l := n.layer
-	return l.state.Input != nil && !n.background && !l.doomed && (l.lease == nil || n.alpha > 0)
+	return l.state.Input != nil && n.flags&Untouchable == 0 && !n.background && !l.doomed && (l.lease == nil || n.alpha > 0)
 }
 
 func (n *node) window() Window {

@@ -114,3 +114,10 @@ func TestASurfaceIsTouchedWhereItIsShownInItsOwnCoordinates(t *testing.T) {
 	w.wantHit(4, 4, "")
 	w.wantHit(21, 6, "")
 }
+
+func TestNothingUnderAnUntouchableLayerTakesInput(t *testing.T) {
+	w := newWorld(t)
+	w.SetInput(w.picture("window", nil, 10, 10), square(10))
+	w.SetInput(w.picture("cursor", w.make(Spec{Root: true, Flags: Untouchable}), 10, 10), square(10))
+	w.wantHit(1, 1, "window 1,1")
+}

@@ -12,7 +12,7 @@ type Stack uint32
 // Flags are a layer's switches.
 type Flags uint32
 
-// The flags. A layer inherits the first three from its ancestors.
+// The flags. A layer inherits Hidden, Secure, SkipScreenshot and Untouchable from its ancestors.
 const (
 	Hidden Flags = 1 << iota
 	// Secure buffers are black in captures.
@@ -29,8 +29,10 @@ const (
 	Unclipped
 	// Cursor marks the pointer's image.
 	Cursor
+	// Untouchable keeps the layer from taking input.
+	Untouchable
 
-	inheritedFlags = Hidden | Secure | SkipScreenshot
+	inheritedFlags = Hidden | Secure | SkipScreenshot | Untouchable
 )
 
 // State is what transactions have asked of a layer, apart from its buffer and

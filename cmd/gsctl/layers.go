@@ -1,0 +1,45 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/gsflinger/gsflinger/internal/control"
+	"github.com/gsflinger/gsflinger/internal/dump"
+	"github.com/gsflinger/gsflinger/internal/logs"
+)
+
+type dumpCommand struct {
+	JSON bool `help:"Print JSON instead of a tree."`
+}
+
+func (c *dumpCommand) Run(s *server) error {
+	report, err := call(s, dump.Layers, control.None{})
+	if err != nil {
+		return err
+	}
+	if c.JSON {
+		encoder := json.NewEncoder(os.Stdout)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(report)
+	}
+	_, err = fmt.Print(report.Text())
+	return err
+}
+
+type listCommand struct{}
+
+func (*listCommand) Run(s *server) error {
+	report, err := call(s, dump.Layers, control.None{})
+	if err != nil {
+		return err
+	}
+	var names strings.Builder
+	for i := range report.Layers {
+		fmt.Fprintln(&names, logs.Plain(report.Layers[i].Name))
+	}
+	_, err = fmt.Print(names.String())
+	return err
+}
