@@ -23,6 +23,8 @@ type grammar struct {
 	Screenshot screenshotCommand `cmd:"" help:"Save a screen or a layer as a PNG file."`
 	Record     recordCommand     `cmd:"" help:"Record a screen as an animated PNG file."`
 	Compare    compareCommand    `cmd:"" help:"Check a screen or a file against a golden PNG file."`
+	Dump       dumpCommand       `cmd:"" help:"Print the layer tree."`
+	List       listCommand       `cmd:"" help:"Print the names of the layers."`
 	Latency    latencyCommand    `cmd:"" help:"Print when a layer's last 127 frames were wanted, shown and ready."`
 	Trace      traceCommand      `cmd:"" help:"Save the frame timeline to a file that Perfetto's viewer opens."`
 	Wait       waitCommand       `cmd:"" help:"Wait for the server, a window, some frames or a settled picture."`

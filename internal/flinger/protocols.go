@@ -1,6 +1,7 @@
 package flinger
 
 import (
+	"github.com/gsflinger/gsflinger/internal/dump"
 	"github.com/gsflinger/gsflinger/internal/inspect"
 	"github.com/gsflinger/gsflinger/internal/wayland/buffer"
 	"github.com/gsflinger/gsflinger/internal/wayland/dmabuf"
@@ -24,8 +25,9 @@ func (s *Server) serveProtocols(o Options) error {
 	s.atClose(s.Wayland.Close)
 	s.atClose(s.Windows.Close)
 	shell.New(shell.Options{Server: s.Wayland, Screens: s.Screens, Outputs: s.Outputs, Manager: s.Windows})
-	gs.New(gs.Options{Server: s.Wayland, Tree: s.Tree, Screens: s.Screens, Backend: s.Backend, Buffers: buffers, Windows: s.Windows})
+	composer := gs.New(gs.Options{Server: s.Wayland, Tree: s.Tree, Screens: s.Screens, Backend: s.Backend, Buffers: buffers, Windows: s.Windows})
 	screencopy.New(screencopy.Options{Server: s.Wayland, Buffers: buffers, Screens: s.Screens, Outputs: s.Outputs})
+	dump.Serve(s.Control, dump.Sources{Tree: s.Tree, Screens: s.Screens, Windows: s.Windows, Slots: composer.QueueSlots})
 	inspect.Serve(s.Control, s.Screens, s.Windows)
 	return nil
 }
