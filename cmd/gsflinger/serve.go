@@ -46,7 +46,11 @@ func serve(source config.Source, c *config.Config, log *logs.Log) (int, error) {
 	defer notifier.Close()
 	server.Loop.Post(notifier.Ready)
 	every(server.Loop, watchdog, notifier.Alive)
-	go relay(signals, server.Loop, func(os.Signal) {
+	go relay(signals, server.Loop, func(s os.Signal) {
+		if s == syscall.SIGHUP {
+			k.Reload(nil)
+			return
+		}
 		notifier.Stopping()
 		k.Stop()
 	})

@@ -22,7 +22,7 @@ type Config struct {
 	// Trusted holds the users who may capture and control, beside root and the server's own.
 	Trusted []uint32
 	Screens screen.Config
-	// Background shows where no window does.
+	// Background shows where no window does. It is zero for plain black, which costs no layer.
 	Background color.NRGBA
 	// TitleBars lets apps draw their own decorations.
 	TitleBars bool
@@ -111,10 +111,9 @@ func (r Restart) Follows(status int) bool {
 
 func defaults() *Config {
 	return &Config{
-		Startup:    Startup{Backend: "auto", Renderer: display.RendererAuto, Planes: true},
-		Background: color.NRGBA{A: 0xff},
-		Input:      Input{RepeatRate: 25, RepeatDelay: 600 * time.Millisecond, Cursor: true},
-		Layouts:    map[string]Layout{DefaultLayout: {}},
+		Startup: Startup{Backend: "auto", Renderer: display.RendererAuto, Planes: true},
+		Input:   Input{RepeatRate: 25, RepeatDelay: 600 * time.Millisecond, Cursor: true},
+		Layouts: map[string]Layout{DefaultLayout: {}},
 	}
 }
 

@@ -1,20 +1,32 @@
-// Package kiosk runs the app from the command line on a server.
+// Package kiosk makes a server do what the config says, unattended: it runs
+// the apps and heals them, places their windows, and blanks the screens.
+//
+// It holds the policy only. Windows belong to package wm, screens to package
+// screen and process trees to package supervise. Everything runs on the
+// server's loop, except where a method says otherwise.
 package kiosk
 
 import (
+	"fmt"
 	"log/slog"
 	"os"
+	"sync"
 
+	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/config"
 	"github.com/gsflinger/gsflinger/internal/flinger"
-	"github.com/gsflinger/gsflinger/internal/supervise"
+	"github.com/gsflinger/gsflinger/internal/metrics"
+	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/socket"
 )
 
 // Options is what a Kiosk works with.
 type Options struct {
+	// Server was made from Config, with ServerOptions.
 	Server *flinger.Server
 	Config *config.Config
 	Socket string // the path
+	// Source is read again on each reload, which may move Level.
 	Source config.Source
 	Log    *slog.Logger
 	Level  *slog.LevelVar
@@ -23,46 +35,113 @@ type Options struct {
 // Kiosk is a config in force.
 type Kiosk struct {
 	Options
-	process    *supervise.Process
-	exitStatus int
+	began   gfx.Time
+	environ []string // what apps inherit
+	// What the server was started with, which no reload changes.
+	startup      config.Startup
+	socketShared bool
+
+	apps    []*app
+	runs    map[*run]*app // every live process tree, also of apps that a reload removed
+	stage   stage
+	blanker *blanker
+	metrics *metrics.Server
+
+	reloading   sync.Mutex // held off the loop, so that reloads apply in order
+	configError error
+	stopping    bool
+	exitStatus  int
 }
 
-// New starts the app. Call it before the server runs.
+// New starts the apps. Call it before the server runs.
 func New(o Options) (*Kiosk, error) {
-	k := &Kiosk{Options: o}
-	if o.Config.ExitWithApp {
-		cmd := supervise.Command{Args: o.Source.Command, Env: supervise.Environment(os.Environ(), o.Socket, nil), Stdin: true}
-		k.process = supervise.Start(cmd, func(exit supervise.Exit) { o.Server.Loop.Post(func() { k.ended(exit) }) })
+	runtimeDir, err := socket.RuntimeDir()
+	if err != nil {
+		return nil, fmt.Errorf("find the apps a runtime directory: %w", err)
 	}
+	server := o.Server
+	k := &Kiosk{
+		Options: o, began: server.Loop.Now(), runs: map[*run]*app{},
+		startup: o.Config.Startup, socketShared: o.Config.HasOtherUsers(),
+		environ: append(os.Environ(), "XDG_RUNTIME_DIR="+runtimeDir),
+	}
+	if err := k.serveMetrics(o.Config); err != nil {
+		return nil, err
+	}
+	k.stage = stage{wm: server.Windows, screens: server.Screens, layout: config.DefaultLayout}
+	k.blanker = newBlanker(server.Loop, noInput{}, server.Screens.SetPower)
+	server.Screens.Observe(screen.Observer{Added: func(*screen.Screen) { k.arrange(0) }})
+	k.handleCommands()
+	k.stage.beginSplash(o.Config.Splash)
+	k.apply()
 	return k, nil
 }
 
-func (k *Kiosk) ended(exit supervise.Exit) {
-	if exit.Failure != "" {
-		k.Log.Error(exit.Failure)
-	} else if exit.Status != 0 {
-		k.Log.Info(exit.String())
+// apply puts in force the parts of k.Config that the server itself does not take.
+func (k *Kiosk) apply() {
+	c := k.Config
+	k.Level.Set(c.LogLevel)
+	k.Server.Windows.SetBackground(gfx.ColorOf(c.Background))
+	k.Server.Windows.SetClientDecorations(c.TitleBars)
+	k.blanker.configure(c.Blank)
+
+	old := map[string]*app{}
+	for _, a := range k.apps {
+		old[a.Name] = a
 	}
-	k.exitStatus = exit.Status
-	k.Server.Loop.Stop()
+	k.apps = nil
+	for _, settings := range c.Apps {
+		a := old[settings.Name]
+		if delete(old, settings.Name); a == nil {
+			a = newApp(k, settings.Name)
+		}
+		k.apps = append(k.apps, a)
+		a.configure(settings)
+	}
+	if c.Layouts[k.stage.layout] == nil {
+		k.stage.layout = config.DefaultLayout
+	}
+	k.Server.Windows.SetAssigner(k.assignZone)
+	k.arrange(0)
+	for _, a := range old {
+		a.remove()
+	}
 }
 
-// Stop ends the app, and then the loop.
+// Stop ends the apps, and then the loop, which serves them while they exit.
+// A second call gives them no more time.
 func (k *Kiosk) Stop() {
-	if k.process == nil {
-		k.Server.Loop.Stop()
-		return
+	for r := range k.runs {
+		if k.stopping {
+			r.process.Kill()
+		} else {
+			r.process.Terminate()
+		}
 	}
-	k.process.Terminate()
+	k.stopping = true
+	for _, a := range k.apps {
+		a.stopTimers()
+	}
+	k.stopIfDone()
 }
 
-// ExitStatus returns the app's status, or 0 if there is none.
+func (k *Kiosk) stopIfDone() {
+	if k.stopping && len(k.runs) == 0 {
+		k.Server.Loop.Stop()
+	}
+}
+
+// ExitStatus returns the status of the app from the command line, or 0 if there is none.
 func (k *Kiosk) ExitStatus() int { return k.exitStatus }
 
-// Close ends the app if the loop has stopped without Stop, and waits for it.
+// Close ends the apps that are left when the loop has stopped without Stop, and
+// waits for them. Close the server first, so that none of them waits for it.
 func (k *Kiosk) Close() {
-	if k.process != nil {
-		k.process.Terminate()
-		k.process.Wait()
+	k.metrics.Close()
+	for r := range k.runs {
+		r.process.Terminate()
+	}
+	for r := range k.runs {
+		r.process.Wait()
 	}
 }

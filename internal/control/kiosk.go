@@ -1,0 +1,30 @@
+package control
+
+import (
+	"time"
+
+	"github.com/gsflinger/gsflinger/internal/status"
+)
+
+// The commands that run a kiosk.
+var (
+	Status = Command[None, status.Report]{"status"}
+	// Reload reads the config file again, and gives warnings about what could not be applied.
+	Reload       = Command[None, []string]{"reload"}
+	Layouts      = Command[None, LayoutList]{"layouts"}
+	SwitchLayout = Command[SwitchLayoutArgs, None]{"switch-layout"}
+	// Blank takes true to switch the screens off, and false to light them.
+	Blank = Command[bool, None]{"blank"}
+)
+
+// LayoutList is the result of Layouts.
+type LayoutList struct {
+	Names []string
+	Shown string
+}
+
+// SwitchLayoutArgs is the arguments of SwitchLayout.
+type SwitchLayoutArgs struct {
+	Name string
+	Fade time.Duration
+}

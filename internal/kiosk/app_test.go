@@ -1,0 +1,179 @@
+package kiosk
+
+import (
+	"image"
+	"image/color"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/gsflinger/gsflinger/internal/status"
+	"github.com/gsflinger/gsflinger/internal/supervise"
+)
+
+// pingInterval goes with the default hang timeout.
+const pingInterval = 30 * time.Second / pingsPerTimeout
+
+func alive(pid int) bool { return syscall.Kill(pid, 0) == nil }
+
+func TestAKilledOrStoppedAppComesBackWithNoBlackFrameAndNothingLeftOver(t *testing.T) {
+	for _, signal := range []syscall.Signal{syscall.SIGKILL, syscall.SIGSTOP} {
+		t.Run(signal.String(), func(t *testing.T) {
+			f := newFixture(t).start(`[[app]]
+				name = "app"
+				restart_delay = "1ms"
+				command = ["sh", "-c", "(setsid sleep 600 & echo $! >>DIR/orphans); exec DIR/paint ff0000"]`)
+			pid := f.awaitWindow("app", 0)
+			colours := f.watchPixel(centre)
+			const rounds = 20
+			for round := range uint64(rounds) {
+				must(t, syscall.Kill(pid, signal))
+				for signal == syscall.SIGSTOP && f.app("app").Hangs == round {
+					f.Advance(pingInterval)
+				}
+				old := pid
+				if pid = f.awaitWindow("app", old); alive(old) {
+					t.Fatalf("round %d: the old process is still there", round)
+				}
+			}
+			if got := colours(); !slices.Equal(got, []color.RGBA{red}) {
+				t.Errorf("the screen went through %v, want only red", got)
+			}
+			text, err := os.ReadFile(f.path("orphans"))
+			must(t, err)
+			for _, orphan := range strings.Fields(string(text))[:rounds] {
+				if pid, err := strconv.Atoi(orphan); err != nil || alive(pid) {
+					t.Errorf("process %s is left over", orphan)
+				}
+			}
+			if report := f.report(); !report.Healthy || report.Apps[0].Restarts != rounds {
+				t.Errorf("got %+v, want health and %d restarts", report, rounds)
+			}
+		})
+	}
+}
+
+func TestAStillPictureIsNoHang(t *testing.T) {
+	f := newFixture(t).start(`app = [{command = ["DIR/paint", "ff0000"]}, {command = ["sleep", "600"]}]`)
+	f.awaitWindow("paint", 0)
+	for range 5 * pingsPerTimeout {
+		f.Advance(pingInterval)
+		f.StepUntil("the pong", func() (answered bool) {
+			f.Do(func() { answered = f.kiosk.apps[0].zone.UnansweredSince() == 0 })
+			return answered
+		})
+	}
+	for _, a := range f.report().Apps {
+		if a.Hangs != 0 || a.State != status.Running {
+			t.Errorf("got %+v", a)
+		}
+	}
+}
+
+func TestAnAppThatRunsButDoesNotAnswerIsKilled(t *testing.T) {
+	// Stopping the child leaves the app's own process running, so only pings can tell.
+	f := newFixture(t).start(`[[app]]
+		command = ["sh", "-c", "DIR/paint ff0000 & wait"]`)
+	pid := f.awaitWindow("sh", 0)
+	var child int
+	f.Do(func() { child = f.Windows.Windows()[0].Owner().PID })
+	must(t, syscall.Kill(child, syscall.SIGSTOP))
+	stopped := f.Now()
+	for f.app("sh").Hangs == 0 {
+		f.Advance(pingInterval)
+	}
+	if waited := f.Now().Sub(stopped); waited < 30*time.Second {
+		t.Errorf("it was killed after only %v", waited)
+	}
+	f.awaitWindow("sh", pid)
+	if a := f.app("sh"); alive(child) || a.LastExit != "killed after not responding for 30s" {
+		t.Errorf("got %+v, with the child alive: %v", a, alive(child))
+	}
+}
+
+func TestAnAppThatKeepsFailingGetsANoticeUntilItDraws(t *testing.T) {
+	f := newFixture(t).start(`[[app]]
+		command = ["sh", "-c", "test -e DIR/mended && exec DIR/paint 00ff00; exit 3"]
+		restart_delay = "10ms"
+		restart_delay_max = "50ms"`)
+	f.awaitPixel(corner, noticeBackground)
+	if report := f.report(); report.Healthy || !slices.Equal(report.Problems, []string{"sh is failing: exited with status 3"}) {
+		t.Errorf("got %+v", report)
+	}
+	colours := f.watchPixel(corner)
+	f.write("mended", "")
+	f.awaitPixel(corner, green)
+	if got := colours(); len(got) != 2 {
+		t.Errorf("the screen went through %v, want the notice and then the app", got)
+	}
+	f.Advance(steadyAfter)
+	f.awaitState("sh", status.Running)
+}
+
+func TestAnAppThatNeverDrawsGetsTheOperatorsImage(t *testing.T) {
+	f := newFixture(t)
+	f.writePicture("sorry.png", image.Pt(4, 4), blue)
+	f.start(`[[app]]
+		command = ["sleep", "600"]
+		start_timeout = "50ms"
+		restart_delay = "10ms"
+		failure_image = "sorry.png"`)
+	f.awaitPixel(centre, blue)
+	f.WantPixel(10, 50, noticeBackground) // a square on a wide screen
+	if got := f.app("sleep").LastExit; got != "killed after showing no window for 50ms" {
+		t.Errorf("the last exit is %q", got)
+	}
+}
+
+func TestRestartPolicies(t *testing.T) {
+	f := newFixture(t).start(`app = [
+		{name = "never",   restart = "never",      command = ["false"]},
+		{name = "done",    restart = "on-failure", command = ["true"]},
+		{name = "crashes", restart = "on-failure", command = ["false"], restart_delay = "10ms"},
+		{name = "always",  restart = "always",     command = ["true"],  restart_delay = "10ms"}]`)
+	f.awaitState("never", status.Failed)
+	f.awaitState("done", status.Exited)
+	f.StepUntil("restarts", func() bool { return min(f.app("crashes").Restarts, f.app("always").Restarts) >= 2 })
+	if n := f.app("never").Restarts + f.app("done").Restarts; n != 0 {
+		t.Errorf("%d restarts against the policy", n)
+	}
+}
+
+func TestAnAppGetsItsDirectoryAndEnvironment(t *testing.T) {
+	f := newFixture(t).start(`[[app]]
+		command = ["sh", "-c", "exec ./paint $COLOUR"]
+		directory = "."
+		env = {COLOUR = "0000ff"}`)
+	f.awaitPixel(centre, blue)
+}
+
+func TestBackOff(t *testing.T) {
+	crash := outcome{exit: supervise.Exit{Status: 1}, lasted: time.Second, drew: true}
+	var s streak
+	var delays []time.Duration
+	for range 7 {
+		s = s.after(crash)
+		delays = append(delays, s.delay(time.Second, 20*time.Second)/time.Second)
+	}
+	if want := []time.Duration{1, 2, 4, 8, 16, 20, 20}; !slices.Equal(delays, want) {
+		t.Errorf("got delays of %d seconds, want %d", delays, want)
+	}
+
+	killed := supervise.Exit{Status: 137, Signal: syscall.SIGKILL}
+	for o, forgiven := range map[outcome]bool{
+		{exit: crash.exit, lasted: steadyAfter}: true,
+		{drew: true}:                            true,
+		{exit: killed, drew: true}:              true,
+		{}:                                      false,
+		{exit: killed}:                          false,
+		{exit: killed, lasted: time.Hour, condemned: true}: false,
+	} {
+		if got := s.after(o) == 0; got != forgiven {
+			t.Errorf("%+v: ends the streak: %v", o, got)
+		}
+	}
+}

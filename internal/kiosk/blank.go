@@ -1,0 +1,125 @@
+package kiosk
+
+import (
+	"time"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/config"
+	"github.com/gsflinger/gsflinger/internal/loop"
+)
+
+// afterHours is how long input keeps the screens lit inside a scheduled period.
+const afterHours = time.Minute
+
+// userInput is what blanking needs of the seat.
+type userInput interface {
+	// LastActivity returns the time of the latest input.
+	LastActivity() gfx.Time
+	// IdleInhibited reports whether a visible window asks to stay lit.
+	IdleInhibited() bool
+	// SwallowUntilWake makes the next input call wake and press nothing. Nil cancels that.
+	SwallowUntilWake(wake func())
+}
+
+// blanker switches the screens off by command, by schedule or when idle, and on again at any input.
+type blanker struct {
+	config.Blank
+	loop      *loop.Loop
+	input     userInput
+	setPower  func(on bool)
+	wallClock func() time.Time
+	timer     *loop.Timer
+
+	began     gfx.Time
+	touched   gfx.Time // the latest input, or 0 if there has been none
+	roused    gfx.Time // when something other than input last restarted the idle time
+	commanded bool
+	overruled bool   // a command has lit the screens for the rest of this scheduled period
+	scheduled bool   // as of the last update
+	reason    string // why the screens are dark; empty while they are lit
+}
+
+func newBlanker(l *loop.Loop, input userInput, setPower func(on bool)) *blanker {
+	b := &blanker{loop: l, input: input, setPower: setPower, wallClock: time.Now, began: l.Now(), roused: l.Now()}
+	b.timer = l.NewTimer(b.update)
+	return b
+}
+
+func (b *blanker) configure(settings config.Blank) {
+	b.Blank = settings
+	b.update()
+}
+
+// command blanks until the next input, or lights the screens.
+func (b *blanker) command(dark bool) {
+	b.commanded, b.overruled, b.roused = dark, !dark, b.loop.Now()
+	b.update()
+}
+
+func (b *blanker) wake() {
+	b.commanded, b.touched = false, b.loop.Now()
+	b.update()
+}
+
+// update decides afresh, and arms the timer for when the answer could next change.
+func (b *blanker) update() {
+	now, wall := b.loop.Now(), b.wallClock()
+	b.timer.Stop()
+	b.observe(now, wall)
+
+	reason := ""
+	switch {
+	case b.commanded:
+		reason = "command"
+	case b.scheduled && !b.overruled && (b.touched == 0 || b.elapsed(b.touched, afterHours)):
+		reason = "schedule"
+	case b.Idle > 0 && b.elapsed(max(b.touched, b.roused), b.Idle):
+		reason = "idle"
+	}
+	if len(b.Schedule) > 0 {
+		// Looking each minute, not sleeping to the next boundary, follows a clock that is set or changes for summer.
+		b.lookAgain(now.Add(wall.Truncate(time.Minute).Add(time.Minute).Sub(wall)))
+	}
+	b.switchTo(reason)
+}
+
+func (b *blanker) observe(now gfx.Time, wall time.Time) {
+	if last := b.input.LastActivity(); last > b.began {
+		b.touched = max(b.touched, last)
+	}
+	scheduled := b.Schedule.Covers(wall)
+	if b.scheduled && !scheduled || b.reason == "" && b.input.IdleInhibited() {
+		b.roused = now
+	}
+	b.scheduled, b.overruled = scheduled, b.overruled && scheduled
+}
+
+// elapsed reports whether d has passed since a time. If not, it looks again when it will have.
+func (b *blanker) elapsed(since gfx.Time, d time.Duration) bool {
+	due := since.Add(d)
+	if due > b.loop.Now() {
+		b.lookAgain(due)
+		return false
+	}
+	return true
+}
+
+func (b *blanker) lookAgain(at gfx.Time) {
+	if !b.timer.Armed() || at < b.timer.When() {
+		b.timer.At(at)
+	}
+}
+
+func (b *blanker) switchTo(reason string) {
+	wasLit, lit := b.reason == "", reason == ""
+	b.reason = reason
+	if lit == wasLit {
+		return
+	}
+	b.setPower(lit)
+	if lit {
+		b.input.SwallowUntilWake(nil)
+	} else {
+		b.input.SwallowUntilWake(b.wake)
+	}
+}

@@ -1,0 +1,112 @@
+package kiosk
+
+import (
+	"testing"
+	"time"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/config"
+	"github.com/gsflinger/gsflinger/internal/loop"
+)
+
+// room is a blanker with a seat, a screen and a clock on the wall, which starts at noon.
+type room struct {
+	*blanker
+	t *testing.T
+
+	lit       bool
+	inhibited bool
+	activity  gfx.Time
+	onInput   func()
+	clockSkew time.Duration
+}
+
+func (r *room) LastActivity() gfx.Time       { return r.activity }
+func (r *room) IdleInhibited() bool          { return r.inhibited }
+func (r *room) SwallowUntilWake(wake func()) { r.onInput = wake }
+
+func newRoom(t *testing.T, settings config.Blank) *room {
+	t.Helper()
+	l, err := loop.NewStepped(gfx.Time(time.Hour))
+	must(t, err)
+	t.Cleanup(l.Close)
+	r := &room{t: t, lit: true}
+	r.blanker = newBlanker(l, r, func(on bool) { r.lit = on })
+	r.wallClock = func() time.Time {
+		return time.Date(2024, 1, 1, 12, 0, 0, 0, time.UTC).Add(l.Now().Sub(r.began) + r.clockSkew)
+	}
+	r.configure(settings)
+	return r
+}
+
+// touch reports whether the touch reached an app.
+func (r *room) touch() bool {
+	r.activity = r.loop.Now()
+	if r.onInput == nil {
+		return true
+	}
+	r.onInput()
+	return false
+}
+
+// after lets time pass, and then wants the screens dark for a reason, or lit if there is none.
+func (r *room) after(d time.Duration, reason string) {
+	r.t.Helper()
+	must(r.t, r.loop.Step(d))
+	if r.reason != reason || r.lit != (reason == "") {
+		r.t.Fatalf("at %s: lit is %v for reason %q, want reason %q", r.wallClock().Format(time.TimeOnly), r.lit, r.reason, reason)
+	}
+}
+
+func TestIdlenessBlanksAndTheWakingTouchPressesNothing(t *testing.T) {
+	r := newRoom(t, config.Blank{Idle: 10 * time.Minute})
+	r.after(9*time.Minute, "")
+	r.touch()
+	r.after(10*time.Minute-time.Second, "")
+	r.after(time.Second, "idle")
+	if r.timer.Armed() {
+		t.Error("a dark screen keeps a timer running")
+	}
+	if first, second := r.touch(), r.touch(); first || !second {
+		t.Errorf("the first touch reached an app: %v; the second: %v", first, second)
+	}
+	r.inhibited = true
+	r.after(time.Hour, "")
+	r.inhibited = false
+	r.after(10*time.Minute, "idle")
+}
+
+func TestTheScheduleBlanksAndYieldsToPeople(t *testing.T) {
+	r := newRoom(t, config.Blank{Schedule: config.Schedule{{From: 22 * time.Hour, To: 7 * time.Hour}}})
+	r.inhibited = true // a playing video does not outlast the schedule
+	r.after(10*time.Hour-time.Second, "")
+	r.after(time.Second, "schedule")
+	r.touch()
+	r.after(afterHours-time.Second, "")
+	r.after(time.Second, "schedule")
+	r.command(false)
+	r.after(23*time.Hour, "")
+	r.after(time.Hour, "schedule")
+	r.clockSkew = 12 * time.Hour
+	r.after(time.Minute, "")
+}
+
+func TestTheEndOfTheScheduleRestartsTheIdleTime(t *testing.T) {
+	r := newRoom(t, config.Blank{Idle: time.Hour, Schedule: config.Schedule{{From: 11 * time.Hour, To: 15 * time.Hour}}})
+	r.after(0, "schedule")
+	r.after(3*time.Hour, "")
+	r.after(time.Hour, "idle")
+}
+
+func TestACommandBlanksUntilInputOrAnotherCommand(t *testing.T) {
+	r := newRoom(t, config.Blank{})
+	r.command(true)
+	r.after(48*time.Hour, "command")
+	r.touch()
+	r.after(48*time.Hour, "")
+	r.command(true)
+	r.command(false)
+	if r.after(0, ""); !r.touch() {
+		t.Error("a touch on a lit screen was swallowed")
+	}
+}
