@@ -15,9 +15,11 @@ type Sink interface {
 // Device is one source of events, known by its address.
 type Device struct {
 	Name string
-	// Screen names the screen that the device's Panel positions lie on. If it is
+	// Screen names the screen that the device's positions lie on. If it is
 	// empty or unknown, the seat chooses.
 	Screen string
+	// Scripted devices move the pointer without revealing the cursor.
+	Scripted bool
 }
 
 // Space says what a Position is measured in.
@@ -26,7 +28,8 @@ type Space int
 const (
 	// Panel runs from 0 to 1 across a screen as it is scanned out, before any rotation.
 	Panel Space = iota
-	// Picture runs from 0 to 1 across the upright picture on a screen.
+	// Picture runs from 0 to 1 across the upright picture on the device's
+	// screen, or across all screens if it names none.
 	Picture
 	// Desktop is in logical pixels, with each screen at its position.
 	Desktop

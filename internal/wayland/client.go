@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/loop"
 	"github.com/gsflinger/gsflinger/protocol/wire"
 )
@@ -33,14 +34,15 @@ type Client struct {
 	peer    Credentials
 	trusted bool
 
-	socket  int // -1 once torn down
-	watch   *loop.Watch
-	resume  *loop.Timer // armed while requests that were read await their turn
-	request Request
-	event   Event
-	queued  bool // in server.unflushed
-	blocked bool // the socket is full
-	ended   bool
+	socket   int // -1 once torn down
+	watch    *loop.Watch
+	resume   *loop.Timer // armed while requests that were read await their turn
+	request  Request
+	event    Event
+	queued   bool // in server.unflushed
+	blocked  bool // the socket is full
+	ended    bool
+	lastRead gfx.Time // when the socket last took anything
 
 	objects    table
 	display    display
@@ -78,6 +80,14 @@ func (c *Client) Alive() bool { return !c.ended }
 
 // Stalled reports whether c has stopped reading, so that events pile up in the server.
 func (c *Client) Stalled() bool { return c.blocked }
+
+// Unresponsive reports whether c has been stalled for long or is far behind.
+// What others can cause without limit, such as input, should not be sent to it.
+func (c *Client) Unresponsive() bool {
+	const patience, backlogBytes, backlogFDs = 5 * time.Second, 256 << 10, 32
+	bytes, fds := c.event.Pending()
+	return c.blocked && (bytes > backlogBytes || fds > backlogFDs || c.server.loop.Now().Sub(c.lastRead) >= patience)
+}
 
 // OnDrain calls f each time a stalled client has caught up.
 func (c *Client) OnDrain(f func()) Hook { return c.onDrain.add(f) }
@@ -170,7 +180,11 @@ func (c *Client) flush() {
 	if c.ended {
 		return
 	}
+	before, _ := c.event.Pending()
 	err := c.event.Flush(c.socket)
+	if after, _ := c.event.Pending(); after < before || !c.blocked {
+		c.lastRead = c.server.loop.Now()
+	}
 	blocked := errors.Is(err, wire.ErrWouldBlock)
 	if errors.Is(err, unix.EPIPE) || errors.Is(err, unix.ECONNRESET) {
 		c.event.Discard() // the client has left, but its last requests still count

@@ -1,0 +1,135 @@
+package seat
+
+import (
+	"time"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/loop"
+	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/wayland/surface"
+)
+
+// activity knows when the user was last there.
+type activity struct {
+	seat *Seat
+	last gfx.Time
+	wake func()
+
+	inhibitors map[*wls.IdleInhibitor]*surface.Surface
+	inhibited  bool
+	// The notifications whose timers wait for activity, or for inhibition to end.
+	idled, heldBack map[*idleNotification]bool
+}
+
+// LastActivity returns the time of the last input, or of the end of inhibition if that is later.
+func (s *Seat) LastActivity() gfx.Time { return s.activity.last }
+
+// IdleInhibited reports whether a visible surface has asked to keep the screen on.
+func (s *Seat) IdleInhibited() bool { return s.activity.inhibited }
+
+// SwallowUntilWake makes the next press or motion call wake, and do nothing else. Nil cancels that.
+func (s *Seat) SwallowUntilWake(wake func()) { s.activity.wake = wake }
+
+// Wake counts as activity, and wakes the screen if SwallowUntilWake is waiting to.
+func (s *Seat) Wake() { s.activity.wakes() }
+
+// wakes notes activity, and reports whether waking the screen used it up.
+func (a *activity) wakes() bool {
+	a.note()
+	wake := a.wake
+	if a.wake = nil; wake != nil {
+		wake()
+	}
+	return wake != nil
+}
+
+// note leaves running timers alone: each checks the time when it fires.
+func (a *activity) note() {
+	a.last = a.seat.loop.Now()
+	for n := range a.idled {
+		n.resource.SendResumed()
+		n.timer.After(n.timeout)
+	}
+	clear(a.idled)
+}
+
+func (a *activity) bindInhibitors(r *wls.IdleInhibitManager) error {
+	r.Handle(a)
+	return nil
+}
+
+func (a *activity) CreateInhibitor(_ *wls.IdleInhibitManager, r *wls.IdleInhibitor, target *wls.Surface) error {
+	if a.inhibitors == nil {
+		a.inhibitors = map[*wls.IdleInhibitor]*surface.Surface{}
+	}
+	a.inhibitors[r] = surface.From(target)
+	if visible(a.inhibitors[r]) {
+		a.inhibited = true
+	}
+	r.OnDestroy(func() {
+		delete(a.inhibitors, r)
+		if a.inhibited {
+			a.updateInhibition()
+		}
+	})
+	return nil
+}
+
+func visible(s *surface.Surface) bool {
+	_, shown := s.Layer().Place()
+	return shown && s.Mapped() && s.Resource.Alive()
+}
+
+func (a *activity) updateInhibition() {
+	was := a.inhibited
+	for _, s := range a.inhibitors {
+		if a.inhibited = visible(s); a.inhibited {
+			return
+		}
+	}
+	if a.inhibited = false; was {
+		a.last = a.seat.loop.Now()
+		for n := range a.heldBack {
+			n.timer.After(n.timeout)
+		}
+		clear(a.heldBack)
+	}
+}
+
+type idleNotification struct {
+	resource *wls.IdleNotification
+	timeout  time.Duration
+	timer    *loop.Timer
+}
+
+func (a *activity) bindNotifier(r *wls.IdleNotifier) error {
+	r.Handle(a)
+	return nil
+}
+
+func (a *activity) GetIdleNotification(_ *wls.IdleNotifier, r *wls.IdleNotification, timeout uint32, _ *wls.Seat) error {
+	if a.idled == nil {
+		a.idled, a.heldBack = map[*idleNotification]bool{}, map[*idleNotification]bool{}
+	}
+	n := &idleNotification{resource: r, timeout: time.Duration(timeout) * time.Millisecond}
+	n.timer = a.seat.loop.NewTimer(func() { a.expire(n) })
+	n.timer.After(n.timeout)
+	r.OnDestroy(func() {
+		n.timer.Stop()
+		delete(a.idled, n)
+		delete(a.heldBack, n)
+	})
+	return nil
+}
+
+func (a *activity) expire(n *idleNotification) {
+	switch due := a.last.Add(n.timeout); {
+	case a.inhibited:
+		a.heldBack[n] = true
+	case due > a.seat.loop.Now():
+		n.timer.At(due)
+	default:
+		a.idled[n] = true
+		n.resource.SendIdled()
+	}
+}

@@ -1,0 +1,160 @@
+package seat
+
+import (
+	"slices"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/input"
+	"github.com/gsflinger/gsflinger/internal/input/xkb"
+	"github.com/gsflinger/gsflinger/internal/wayland"
+)
+
+// The keysyms XF86Switch_VT_1 to XF86Switch_VT_12.
+const firstVTKeysym, lastVTKeysym xkb.Keysym = 0x1008fe01, 0x1008fe0c
+
+// Keyboard is a source of keys with a keymap and modifiers of its own. All real
+// devices share one, and each virtual keyboard has another.
+type Keyboard struct {
+	seat   *Seat
+	owner  *wayland.Client
+	keymap *keymap
+	state  *xkb.State
+	broken bool // no keymap could be made
+	held   []heldKey
+}
+
+type heldKey struct {
+	device *input.Device
+	code   uint32
+	route  route
+}
+
+// NewKeyboard returns a virtual keyboard, which needs a keymap before its first
+// key. An owner that grabs the keyboard does not get these keys back.
+func (s *Seat) NewKeyboard(owner *wayland.Client) *Keyboard { return &Keyboard{seat: s, owner: owner} }
+
+// SetKeymap takes a keymap in XKB's text format.
+func (k *Keyboard) SetKeymap(text string) error {
+	keymap, err := share(xkb.FromText(text))
+	if err == nil {
+		k.setKeymap(keymap)
+	}
+	return err
+}
+
+// HasKeymap reports whether SetKeymap has succeeded.
+func (k *Keyboard) HasKeymap() bool { return k.keymap != nil }
+
+func (k *Keyboard) setKeymap(keymap *keymap) {
+	k.dropKeymap()
+	k.keymap, k.state = keymap, keymap.NewState()
+}
+
+func (k *Keyboard) dropKeymap() {
+	for _, key := range slices.Clone(k.held) {
+		k.key(key.device, k.seat.loop.Now(), input.Key{Code: key.code})
+	}
+	if k.keymap != nil {
+		k.state.Close()
+		k.keymap.close()
+		k.keymap, k.state = nil, nil
+	}
+}
+
+// ready compiles the default keymap at first need, which keeps it off the path to the first frame.
+func (k *Keyboard) ready() bool {
+	if k.keymap == nil && !k.broken && k == k.seat.keys.physical {
+		keymap, err := share(xkb.FromNames(k.seat.settings.Keymap))
+		if k.broken = err != nil; k.broken {
+			k.seat.Server.Log().Error("the keyboard will not work", "error", err)
+		} else {
+			k.setKeymap(keymap)
+		}
+	}
+	return k.keymap != nil
+}
+
+// SetModifiers sets a virtual keyboard's modifiers, which its keys do not change.
+func (k *Keyboard) SetModifiers(m xkb.Modifiers) {
+	if k.ready() {
+		k.state.SetModifiers(m)
+		k.seat.keys.active = k
+		k.seat.keys.sync()
+	}
+}
+
+// Key presses or releases a key of a virtual keyboard.
+func (k *Keyboard) Key(key input.Key) { k.key(nil, k.seat.loop.Now(), key) }
+
+// Close releases the keys that are held.
+func (k *Keyboard) Close() {
+	k.dropKeymap()
+	k.broken = true
+	if keys := &k.seat.keys; keys.active == k {
+		keys.active = keys.physical
+		keys.sync()
+	}
+}
+
+func (k *Keyboard) key(from *input.Device, at gfx.Time, e input.Key) {
+	i := slices.IndexFunc(k.held, func(h heldKey) bool { return h.device == from && h.code == e.Code })
+	if e.Down == (i >= 0) || e.Down && len(k.held) >= maxHeld {
+		return
+	}
+	key := heldKey{device: from, code: e.Code}
+	if e.Down {
+		waking := k.seat.activity.wakes()
+		if !k.ready() {
+			return
+		}
+		if !waking && !k.isDown(e.Code) && !k.intercept(e.Code) {
+			key.route = k.seat.keys.routeFor(k)
+		}
+		k.held = append(k.held, key)
+	} else {
+		k.seat.activity.note()
+		key = k.held[i]
+		k.held = slices.Delete(k.held, i, i+1)
+	}
+	k.seat.keys.active = k
+	k.seat.keys.send(at, key.route, e)
+	if k == k.seat.keys.physical {
+		k.state.Key(e.Code, e.Down)
+	}
+	k.seat.keys.sync()
+}
+
+func (k *Keyboard) isDown(code uint32) bool {
+	return slices.ContainsFunc(k.held, func(h heldKey) bool { return h.code == code })
+}
+
+func (k *Keyboard) releaseAll(from *input.Device) {
+	for _, key := range slices.Clone(k.held) {
+		if key.device == from {
+			k.key(from, k.seat.loop.Now(), input.Key{Code: key.code})
+		}
+	}
+}
+
+// intercept reports whether a press is blocked or is the server's own.
+func (k *Keyboard) intercept(code uint32) bool {
+	s, sym, mods := k.seat, k.state.Keysym(code), k.state.Modifiers()
+	held := mods.Depressed | mods.Latched | mods.Locked
+	for _, combo := range s.settings.BlockedKeys {
+		if held&combo.Modifiers == combo.Modifiers && (sym == combo.Key || slices.Contains(k.keymap.Unshifted(code), combo.Key)) {
+			return true
+		}
+	}
+	if sym < firstVTKeysym || sym > lastVTKeysym {
+		return false
+	}
+	if s.settings.AllowVTSwitch && s.SwitchVT != nil && k == s.keys.physical {
+		// Switching closes the input devices, and one of them is calling us.
+		s.loop.Defer(func() {
+			if err := s.SwitchVT(int(sym-firstVTKeysym) + 1); err != nil {
+				s.Server.Log().Warn("the terminal was not switched", "error", err)
+			}
+		})
+	}
+	return true
+}

@@ -1,0 +1,155 @@
+package seat
+
+import (
+	"image"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/input"
+	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/wayland/surface"
+	"github.com/gsflinger/gsflinger/protocol/wire"
+)
+
+// smallestStep is the resolution of Wayland's coordinates.
+const smallestStep = 1.0 / 256
+
+// Point is a place in the coordinates of a screen's stack.
+type Point struct {
+	Screen *screen.Screen
+	X, Y   float64
+}
+
+func (p Point) desktop() (x, y float64) {
+	origin := p.Screen.Position()
+	return p.X + float64(origin.X), p.Y + float64(origin.Y)
+}
+
+func pointOn(s *screen.Screen, desktopX, desktopY float64) Point {
+	origin := s.Position()
+	return Point{s, desktopX - float64(origin.X), desktopY - float64(origin.Y)}
+}
+
+// on returns the same place as measured on another screen, if that is not nil.
+func (p Point) on(other *screen.Screen) Point {
+	if other == nil || other == p.Screen {
+		return p
+	}
+	x, y := p.desktop()
+	return pointOn(other, x, y)
+}
+
+func (p Point) clamped() Point {
+	size := p.Screen.Size()
+	p.X, p.Y = max(0, min(p.X, float64(size.X)-smallestStep)), max(0, min(p.Y, float64(size.Y)-smallestStep))
+	return p
+}
+
+// nearestOnScreen keeps p on its own screen where screens overlap. It reports false if there is none.
+func (s *Seat) nearestOnScreen(p Point) (Point, bool) {
+	best, distance := p, math.Inf(1)
+	for _, candidate := range s.Screens.All() {
+		there := p.on(candidate)
+		inside := there.clamped()
+		if d := math.Hypot(inside.X-there.X, inside.Y-there.Y); d < distance || d == distance && candidate == p.Screen {
+			best, distance = inside, d
+		}
+	}
+	return best, !math.IsInf(distance, 1)
+}
+
+// locate reports false for a position that is not finite, or whose screen is off.
+func (s *Seat) locate(from *input.Device, at input.Position) (Point, bool) {
+	screens := s.Screens.All()
+	if len(screens) == 0 || !finite(at.X, at.Y) {
+		return Point{}, false
+	}
+	if at.Space == input.Picture && from.Screen == "" {
+		var all image.Rectangle
+		for _, each := range screens {
+			all = all.Union(each.Bounds())
+		}
+		at.X, at.Y = gfx.Stretch(gfx.Rect{Right: 1, Bottom: 1}, gfx.RectOf(all)).Apply(at.X, at.Y)
+		at.Space = input.Desktop
+	}
+	if at.Space == input.Desktop {
+		return s.nearestOnScreen(pointOn(screens[0], at.X, at.Y))
+	}
+	head := s.screenOf(from)
+	p := Point{Screen: head.Source()}
+	if p.Screen == nil {
+		return p, false
+	}
+	if size := p.Screen.Size(); at.Space == input.Picture {
+		p.X, p.Y = at.X*float64(size.X), at.Y*float64(size.Y)
+	} else {
+		p.X, p.Y = head.FromPanel(at.X, at.Y)
+	}
+	return p.clamped(), true
+}
+
+// builtInConnectors start the names of panels that are part of the machine.
+var builtInConnectors = []string{"eDP", "DSI", "LVDS", "DPI"}
+
+// screenOf prefers the operator's word, then udev's, then a built-in panel, then the main screen.
+func (s *Seat) screenOf(device *input.Device) *screen.Screen {
+	for _, name := range [...]string{s.settings.TouchScreens[device.Name], device.Screen} {
+		if head := s.Screens.ByName(name); name != "" && head != nil {
+			return head
+		}
+	}
+	for _, head := range s.Screens.Heads() {
+		if head.Source() != nil && slices.ContainsFunc(builtInConnectors, func(kind string) bool { return strings.HasPrefix(head.Name(), kind) }) {
+			return head
+		}
+	}
+	return s.Screens.All()[0]
+}
+
+func finite(x, y float64) bool { return !math.IsNaN(x+y) && !math.IsInf(x+y, 0) }
+
+// Hit is a place on a surface. Its zero value is nowhere.
+type Hit struct {
+	Surface *surface.Surface
+	X, Y    wire.Fixed
+	window  compose.LayerID
+}
+
+// HitTest returns the surface that takes input at p. A window whose client is
+// unresponsive takes none, and hides what is below it.
+func (s *Seat) HitTest(p Point) Hit {
+	w, found := s.Tree.HitTest(p.Screen.Stack(), p.X, p.Y)
+	target, _ := w.Target.(*surface.Surface)
+	if !found || target == nil || !target.Resource.Alive() || target.Client().Unresponsive() {
+		return Hit{}
+	}
+	x, y := w.ToWindow.Apply(p.X, p.Y)
+	return Hit{Surface: target, X: wire.FixedOf(x), Y: wire.FixedOf(y), window: w.ID}
+}
+
+// follow returns p on the window of an earlier hit, or nowhere if that is gone or hidden.
+func (s *Seat) follow(hit Hit, p Point) Hit {
+	w, found := s.Tree.Window(hit.window)
+	if hit.Surface == nil || !found || !hit.Surface.Resource.Alive() {
+		return Hit{}
+	}
+	p = p.on(s.Screens.ByStack(w.Stack))
+	x, y := w.ToWindow.Apply(p.X, p.Y)
+	hit.X, hit.Y = wire.FixedOf(x), wire.FixedOf(y)
+	return hit
+}
+
+// pointOf maps a place in the window of a hit back to a screen.
+func (s *Seat) pointOf(hit Hit, x, y float64) (Point, bool) {
+	w, found := s.Tree.Window(hit.window)
+	toStack, invertible := w.ToWindow.Invert()
+	p := Point{Screen: s.Screens.ByStack(w.Stack)}
+	if !found || !invertible || p.Screen == nil {
+		return p, false
+	}
+	p.X, p.Y = toStack.Apply(x, y)
+	return s.nearestOnScreen(p)
+}

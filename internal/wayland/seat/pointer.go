@@ -1,0 +1,239 @@
+package seat
+
+import (
+	"slices"
+	"time"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/input"
+	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/wayland"
+	"github.com/gsflinger/gsflinger/internal/wayland/surface"
+	"github.com/gsflinger/gsflinger/protocol/wire"
+)
+
+// maxHeld bounds the keys or buttons that are down at once, as virtual devices can invent codes.
+const maxHeld = 64
+
+type pointer struct {
+	seat *Seat
+	// at has no screen until the pointer is first used, so that a touch kiosk has nothing hovered.
+	at Point
+
+	focus       Hit // as its client was last told
+	enterSerial uint32
+	focusHook   wayland.Hook
+	unsent      input.Motion // relative motion that a stalled client has yet to get
+	partial     [2]int32     // of a wheel's click, for clients that know only whole ones
+
+	held []heldButton
+	grab Grab
+
+	constraints map[*surface.Surface]*constraint
+	constraint  *constraint // the one in force
+}
+
+type heldButton struct {
+	device *input.Device
+	code   uint32
+	serial uint32 // 0 if no client saw it go down
+}
+
+// appear puts an unused pointer in the middle of the main screen. It reports false if there is none.
+func (p *pointer) appear() bool {
+	if screens := p.seat.Screens.All(); p.at.Screen == nil && len(screens) > 0 {
+		size := screens[0].Size()
+		p.at = Point{screens[0], float64(size.X / 2), float64(size.Y / 2)}
+	}
+	return p.at.Screen != nil
+}
+
+func (p *pointer) keepOnScreen() {
+	if p.at.Screen == nil {
+		return
+	}
+	if slices.Contains(p.seat.Screens.All(), p.at.Screen) {
+		p.at = p.at.clamped()
+	} else {
+		p.at = Point{}
+		p.appear()
+	}
+}
+
+func (p *pointer) moveBy(from *input.Device, at gfx.Time, m input.Motion) {
+	if p.seat.activity.wakes() || !p.appear() || !finite(m.DX+m.RawDX, m.DY+m.RawDY) {
+		return
+	}
+	p.unsent = input.Motion{DX: p.unsent.DX + m.DX, DY: p.unsent.DY + m.DY, RawDX: p.unsent.RawDX + m.RawDX, RawDY: p.unsent.RawDY + m.RawDY}
+	if to, ok := p.seat.nearestOnScreen(Point{p.at.Screen, p.at.X + m.DX, p.at.Y + m.DY}); ok {
+		p.move(from, at, to)
+	}
+}
+
+func (p *pointer) moveTo(from *input.Device, at gfx.Time, position input.Position) {
+	to, ok := p.seat.locate(from, position)
+	if p.seat.activity.wakes() || !ok {
+		return
+	}
+	p.move(from, at, to)
+}
+
+func (p *pointer) move(from *input.Device, at gfx.Time, to Point) {
+	p.at = p.constrain(to)
+	p.seat.cursor.revealed = p.seat.cursor.revealed || !from.Scripted
+	if p.grab != nil {
+		p.grab.Move(p.at)
+	}
+	p.refresh(at)
+}
+
+// refresh brings the focus, its client and the cursor up to date with the position.
+func (p *pointer) refresh(at gfx.Time) {
+	hit := p.target()
+	if hit.Surface != p.focus.Surface {
+		p.setFocus(hit)
+	} else if hit.Surface != nil && !hit.Surface.Client().Stalled() {
+		p.sendMotion(at, hit)
+	}
+	p.updateConstraint()
+	p.seat.cursor.update()
+}
+
+func (p *pointer) target() Hit {
+	switch {
+	case p.at.Screen == nil || p.grab != nil:
+		return Hit{}
+	case len(p.held) > 0:
+		return p.seat.follow(p.focus, p.at)
+	}
+	return p.seat.HitTest(p.at)
+}
+
+func (p *pointer) resources() []*wls.Pointer {
+	if p.focus.Surface == nil {
+		return nil
+	}
+	return p.seat.bindingOf(p.focus.Surface.Client()).pointers
+}
+
+func (p *pointer) setFocus(hit Hit) {
+	for _, r := range p.resources() {
+		r.SendLeave(p.seat.Server.NextSerial(), p.focus.Surface.Resource)
+		r.SendFrame()
+	}
+	if hit.Surface == nil || p.focus.Surface == nil || hit.Surface.Client() != p.focus.Surface.Client() {
+		p.seat.cursor.reset()
+	}
+	p.focusHook.Cancel()
+	p.focus, p.unsent, p.partial = hit, input.Motion{}, [2]int32{}
+	if hit.Surface == nil {
+		return
+	}
+	p.focusHook = hit.Surface.OnDestroy(func() { p.refresh(p.seat.loop.Now()) })
+	p.enterSerial = p.seat.Server.NextSerial()
+	for _, r := range p.resources() {
+		p.greet(r)
+	}
+}
+
+// greet tells a wl_pointer that the pointer is on its client's surface, if it is.
+func (p *pointer) greet(r *wls.Pointer) {
+	if p.focus.Surface != nil && p.focus.Surface.Client() == r.Client() {
+		r.SendEnter(p.enterSerial, p.focus.Surface.Resource, p.focus.X, p.focus.Y)
+		r.SendFrame()
+	}
+}
+
+func (p *pointer) sendMotion(at gfx.Time, hit Hit) {
+	moved := (hit.X != p.focus.X || hit.Y != p.focus.Y) && !p.locked()
+	if p.focus.window = hit.window; moved {
+		p.focus = hit
+	}
+	b, m := p.seat.bindingOf(hit.Surface.Client()), p.unsent
+	p.unsent = input.Motion{}
+	relative := m != input.Motion{} && len(b.relatives) > 0
+	if !moved && !relative {
+		return
+	}
+	if micros := uint64(time.Duration(at).Microseconds()); relative {
+		for _, r := range b.relatives {
+			r.SendRelativeMotion(uint32(micros>>32), uint32(micros), wire.FixedOf(m.DX), wire.FixedOf(m.DY), wire.FixedOf(m.RawDX), wire.FixedOf(m.RawDY))
+		}
+	}
+	for _, r := range b.pointers {
+		if moved {
+			r.SendMotion(millis(at), hit.X, hit.Y)
+		}
+		r.SendFrame()
+	}
+}
+
+// catchUp sends even a stalled client the position, ahead of an event that
+// happens there. It reports false if nobody should get that event.
+func (p *pointer) catchUp(at gfx.Time) bool {
+	p.refresh(at)
+	if p.focus.Surface == nil || p.focus.Surface.Client().Unresponsive() {
+		return false
+	}
+	if hit := p.target(); hit.Surface == p.focus.Surface {
+		p.sendMotion(at, hit)
+	}
+	return true
+}
+
+func (p *pointer) button(from *input.Device, at gfx.Time, b input.Button) {
+	i := slices.IndexFunc(p.held, func(h heldButton) bool { return h.device == from && h.code == b.Code })
+	switch {
+	case !b.Down && i >= 0:
+		p.seat.activity.note()
+		p.release(at, i)
+	case b.Down && i < 0 && !p.seat.activity.wakes() && p.appear() && len(p.held) < maxHeld:
+		p.press(at, heldButton{device: from, code: b.Code})
+	}
+}
+
+func (p *pointer) press(at gfx.Time, b heldButton) {
+	if p.refresh(at); len(p.held) == 0 {
+		p.seat.pressed(p.focus.Surface)
+	}
+	duplicate := slices.ContainsFunc(p.held, func(h heldButton) bool { return h.code == b.code })
+	if p.catchUp(at) && !duplicate {
+		b.serial = p.sendButton(at, b.code, wls.PointerButtonStatePressed)
+	}
+	p.held = append(p.held, b)
+}
+
+func (p *pointer) release(at gfx.Time, i int) {
+	if b := p.held[i]; b.serial != 0 {
+		p.catchUp(at)
+		p.sendButton(at, b.code, wls.PointerButtonStateReleased)
+	}
+	p.held = slices.Delete(p.held, i, i+1)
+	if grab := p.grab; grab != nil && len(p.held) == 0 {
+		p.grab = nil
+		grab.End(true)
+	}
+	p.refresh(at)
+}
+
+func (p *pointer) releaseAll(from *input.Device) {
+	for i, b := range slices.Backward(p.held) {
+		if b.device != from {
+			continue
+		}
+		if grab := p.grab; grab != nil {
+			p.grab = nil
+			grab.End(false)
+		}
+		p.release(p.seat.loop.Now(), i)
+	}
+}
+
+func (p *pointer) sendButton(at gfx.Time, code uint32, state wls.PointerButtonState) (serial uint32) {
+	serial = p.seat.Server.NextSerial()
+	for _, r := range p.resources() {
+		r.SendButton(serial, millis(at), code, state)
+		r.SendFrame()
+	}
+	return serial
+}

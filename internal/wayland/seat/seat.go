@@ -1,0 +1,222 @@
+// Package seat routes input to clients, and serves wl_seat with the pointer's
+// and the idle extensions.
+//
+// Pointer and touch go to the window that the committed layer tree shows at
+// the point, and a gesture stays with the window where it began. Keys go to the
+// surface that the shell names. Motion is merged for a client that has stopped
+// reading, and one that is unresponsive gets nothing new, only the ends of what
+// it has seen begin. Everything belongs to the loop.
+package seat
+
+import (
+	"slices"
+	"time"
+
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/input"
+	"github.com/gsflinger/gsflinger/internal/layer"
+	"github.com/gsflinger/gsflinger/internal/loop"
+	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/wayland"
+	"github.com/gsflinger/gsflinger/internal/wayland/surface"
+)
+
+// staleAfter is the age at which a press no longer says what the user wants.
+const staleAfter = 10 * time.Second
+
+// Options is what a Seat needs from the rest of the server.
+type Options struct {
+	Server  *wayland.Server
+	Tree    *layer.Tree
+	Screens *screen.Set
+	// SwitchVT is nil where there are no virtual terminals.
+	SwitchVT func(vt int) error
+}
+
+// Seat is the one pointer, touch screen and keyboard that all devices share.
+type Seat struct {
+	Options
+	loop     *loop.Loop
+	settings Settings
+	bindings map[*wayland.Client]*binding
+	onPress  []func(*surface.Surface)
+
+	pointer  pointer
+	touch    touch
+	keys     keys
+	cursor   cursor
+	activity activity
+}
+
+// New offers wl_seat, relative-pointer, pointer-constraints, idle-inhibit and idle-notify.
+func New(o Options) *Seat {
+	s := &Seat{Options: o, loop: o.Server.Loop(), settings: DefaultSettings(), bindings: map[*wayland.Client]*binding{}}
+	s.pointer.seat, s.touch.seat, s.keys.seat, s.cursor.seat, s.activity.seat = s, s, s, s, s
+	s.keys.physical = s.NewKeyboard(nil)
+	s.keys.active = s.keys.physical
+	s.activity.last = s.loop.Now()
+	wayland.AddGlobal(o.Server, 8, wayland.Everyone, requests{s}.bindSeat)
+	wayland.AddGlobal(o.Server, 1, wayland.Everyone, requests{s}.bindRelativePointers)
+	wayland.AddGlobal(o.Server, 1, wayland.Everyone, s.pointer.bindConstraints)
+	wayland.AddGlobal(o.Server, 1, wayland.Everyone, s.activity.bindInhibitors)
+	wayland.AddGlobal(o.Server, 1, wayland.Everyone, s.activity.bindNotifier)
+	o.Tree.OnCommit(s.committed)
+	o.Screens.Observe(screen.Observer{Added: s.screensChanged, Removed: s.screensChanged, Changed: s.screensChanged})
+	return s
+}
+
+// Close frees the keymap and the cursor. The clients must have gone.
+func (s *Seat) Close() {
+	s.keys.physical.Close()
+	s.cursor.close()
+}
+
+// OnPress calls f when the first button or a finger goes down, before the
+// client hears of it. The surface is nil if none was hit.
+func (s *Seat) OnPress(f func(*surface.Surface)) { s.onPress = append(s.onPress, f) }
+
+func (s *Seat) pressed(target *surface.Surface) {
+	for _, f := range s.onPress {
+		f(target)
+	}
+}
+
+// Input implements input.Sink.
+func (s *Seat) Input(from *input.Device, at gfx.Time, event input.Event) {
+	if at == 0 {
+		at = s.loop.Now()
+	}
+	if begins(event) && s.loop.Now().Sub(at) > staleAfter {
+		return
+	}
+	switch e := event.(type) {
+	case input.Key:
+		s.keys.physical.key(from, at, e)
+	case input.Motion:
+		s.pointer.moveBy(from, at, e)
+	case input.MotionTo:
+		s.pointer.moveTo(from, at, e.Position)
+	case input.Button:
+		s.pointer.button(from, at, e)
+	case input.Scroll:
+		s.pointer.scroll(at, e)
+	case input.TouchDown:
+		s.touch.down(from, at, e)
+	case input.TouchMotion:
+		s.touch.move(from, at, e)
+	case input.TouchUp:
+		s.touch.up(from, at, e.Slot)
+	case input.Reset:
+		s.keys.physical.releaseAll(from)
+		s.pointer.releaseAll(from)
+		s.touch.cancelAll(from)
+	}
+}
+
+func begins(event input.Event) bool {
+	switch e := event.(type) {
+	case input.Key:
+		return e.Down
+	case input.Button:
+		return e.Down
+	case input.TouchDown, input.Scroll:
+		return true
+	}
+	return false
+}
+
+func (s *Seat) committed(batch *layer.Batch) {
+	if batch.Reshaped {
+		s.refresh()
+		s.activity.updateInhibition()
+	}
+}
+
+func (s *Seat) screensChanged(*screen.Screen) {
+	s.pointer.keepOnScreen()
+	s.refresh()
+}
+
+// refresh tells clients what has changed under a pointer or finger that has not moved.
+func (s *Seat) refresh() {
+	s.pointer.refresh(s.loop.Now())
+	s.touch.refresh(s.loop.Now())
+}
+
+// millis is an event's timestamp, which wraps.
+func millis(at gfx.Time) uint32 { return uint32(time.Duration(at).Milliseconds()) }
+
+// binding is one client's resources on the seat.
+type binding struct {
+	pointers  []*wls.Pointer
+	relatives []*wls.RelativePointer
+	touches   []*wls.Touch
+	keyboards []*keyListener
+}
+
+func (s *Seat) bindingOf(c *wayland.Client) *binding {
+	b := s.bindings[c]
+	if b == nil {
+		b = &binding{}
+		s.bindings[c] = b
+		c.OnDestroy(func() { delete(s.bindings, c) })
+		c.OnDrain(func() {
+			s.refresh()
+			s.keys.sync()
+		})
+	}
+	return b
+}
+
+// maxDevices bounds a client's resources of each kind, since every event is sent to them all.
+const maxDevices = 64
+
+// Enlist keeps an item in one of a client's lists until its resource is destroyed.
+func Enlist[T comparable](list *[]T, item T, r *wayland.Resource) error {
+	if len(*list) >= maxDevices {
+		return &wayland.LimitError{What: "input or data devices of one kind", Max: maxDevices}
+	}
+	*list = append(*list, item)
+	r.OnDestroy(func() { *list = remove(*list, item) })
+	return nil
+}
+
+func remove[T comparable](list []T, item T) []T {
+	return slices.DeleteFunc(list, func(other T) bool { return other == item })
+}
+
+// requests serves wl_seat and what is got from it.
+type requests struct{ *Seat }
+
+// bindSeat claims every capability, so that an app is ready for a device that
+// is plugged in later, or that is virtual and sends its first event at once.
+func (h requests) bindSeat(r *wls.Seat) error {
+	r.Handle(h)
+	r.SendName("seat0")
+	r.SendCapabilities(wls.SeatCapabilityPointer | wls.SeatCapabilityKeyboard | wls.SeatCapabilityTouch)
+	return nil
+}
+
+func (h requests) GetPointer(_ *wls.Seat, r *wls.Pointer) error {
+	r.Handle(&h.cursor)
+	h.pointer.greet(r)
+	return Enlist(&h.bindingOf(r.Client()).pointers, r, &r.Resource)
+}
+
+func (h requests) GetKeyboard(_ *wls.Seat, r *wls.Keyboard) error {
+	return Enlist(&h.bindingOf(r.Client()).keyboards, h.keys.greet(r), &r.Resource)
+}
+
+func (h requests) GetTouch(_ *wls.Seat, r *wls.Touch) error {
+	return Enlist(&h.bindingOf(r.Client()).touches, r, &r.Resource)
+}
+
+func (h requests) bindRelativePointers(r *wls.RelativePointerManager) error {
+	r.Handle(h)
+	return nil
+}
+
+func (h requests) GetRelativePointer(_ *wls.RelativePointerManager, r *wls.RelativePointer, _ *wls.Pointer) error {
+	return Enlist(&h.bindingOf(r.Client()).relatives, r, &r.Resource)
+}

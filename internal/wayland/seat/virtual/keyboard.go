@@ -1,0 +1,93 @@
+// Package virtual lets trusted clients be keyboards and pointers, as on-screen
+// keyboards and VNC servers are. Everything belongs to the loop.
+package virtual
+
+import (
+	"errors"
+	"fmt"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gsflinger/gsflinger/internal/input"
+	"github.com/gsflinger/gsflinger/internal/input/xkb"
+	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/wayland"
+	"github.com/gsflinger/gsflinger/internal/wayland/output"
+	"github.com/gsflinger/gsflinger/internal/wayland/seat"
+	"github.com/gsflinger/gsflinger/protocol/wire"
+)
+
+const maxKeymapBytes = 1 << 20
+
+type manager struct {
+	seat    *seat.Seat
+	outputs *output.Outputs
+}
+
+// Serve offers virtual-keyboard and wlr-virtual-pointer.
+func Serve(s *seat.Seat, outputs *output.Outputs) {
+	m := manager{seat: s, outputs: outputs}
+	wayland.AddGlobal(s.Server, 1, wayland.TrustedOnly, func(r *wls.VirtualKeyboardManager) error {
+		r.Handle(m)
+		return nil
+	})
+	wayland.AddGlobal(s.Server, 2, wayland.TrustedOnly, func(r *wls.WlrVirtualPointerManager) error {
+		r.Handle(m)
+		return nil
+	})
+}
+
+func (m manager) CreateVirtualKeyboard(_ *wls.VirtualKeyboardManager, _ *wls.Seat, r *wls.VirtualKeyboard) error {
+	k := keyboard{m.seat.NewKeyboard(r.Client())}
+	r.Handle(k)
+	r.OnDestroy(k.keys.Close)
+	return r.Charge(wayland.FDs, 1) // its keymap's
+}
+
+type keyboard struct{ keys *seat.Keyboard }
+
+func (k keyboard) Keymap(r *wls.VirtualKeyboard, format wls.KeyboardKeymapFormat, fd *wire.FD, size uint32) error {
+	if size > maxKeymapBytes {
+		return &wayland.LimitError{What: "bytes in a keymap", Max: maxKeymapBytes}
+	} else if format != wls.KeyboardKeymapFormatXkbV1 {
+		return r.Errorf(wls.VirtualKeyboardErrorNoKeymap, "keymap format %d is not XKB's", format)
+	}
+	text, err := readKeymap(fd.Borrow(), size)
+	if err == nil {
+		err = k.keys.SetKeymap(text)
+	}
+	if err != nil {
+		return r.Errorf(wls.VirtualKeyboardErrorNoKeymap, "%v", err)
+	}
+	return nil
+}
+
+// readKeymap copies instead of mapping, as the client could shrink the file.
+func readKeymap(fd int, size uint32) (string, error) {
+	var stat unix.Stat_t
+	if unix.Fstat(fd, &stat) != nil || stat.Mode&unix.S_IFMT != unix.S_IFREG {
+		return "", errors.New("the keymap is not in a regular file")
+	}
+	text := make([]byte, size)
+	n, err := unix.Pread(fd, text, 0)
+	if err != nil {
+		return "", fmt.Errorf("read the keymap: %w", err)
+	}
+	return string(text[:n]), nil
+}
+
+func (k keyboard) Key(r *wls.VirtualKeyboard, _, code uint32, state wls.KeyboardKeyState) error {
+	if !k.keys.HasKeymap() {
+		return r.Errorf(wls.VirtualKeyboardErrorNoKeymap, "a keymap comes before keys")
+	}
+	k.keys.Key(input.Key{Code: code, Down: state != wls.KeyboardKeyStateReleased})
+	return nil
+}
+
+func (k keyboard) Modifiers(r *wls.VirtualKeyboard, depressed, latched, locked, group uint32) error {
+	if !k.keys.HasKeymap() {
+		return r.Errorf(wls.VirtualKeyboardErrorNoKeymap, "a keymap comes before modifiers")
+	}
+	k.keys.SetModifiers(xkb.Modifiers{Depressed: xkb.Mask(depressed), Latched: xkb.Mask(latched), Locked: xkb.Mask(locked), Group: group})
+	return nil
+}
