@@ -17,6 +17,9 @@ type Consumer struct{ q *queue }
 type ConsumerOptions struct {
 	// AppControlled is the other half of [ProducerOptions].AppControlled.
 	AppControlled bool
+	// ExtraAcquire lets the consumer hold one buffer beyond its usual limit, if
+	// that frame is not droppable. It suits a consumer that passes frames on.
+	ExtraAcquire bool
 	// OnFrameAvailable reports one more pending frame.
 	OnFrameAvailable func()
 	// OnFrameReplaced reports that a frame took the newest pending one's place.
@@ -69,7 +72,11 @@ func (c *Consumer) Acquire(expected gfx.Time, maxFrame uint64) (Frame, error) {
 	q := c.q
 	q.mu.Lock()
 	defer q.unlock()
-	if err := q.checkAcquireLimit(); err != nil {
+	extra := 0
+	if len(q.pending) > 0 && q.consumer.ExtraAcquire && !q.pending[0].Droppable {
+		extra = 1
+	}
+	if err := q.checkAcquireLimit(extra); err != nil {
 		return Frame{}, err
 	}
 	if len(q.pending) == 0 {
@@ -87,8 +94,8 @@ func (c *Consumer) Acquire(expected gfx.Time, maxFrame uint64) (Frame, error) {
 	return f.Frame, nil
 }
 
-func (q *queue) checkAcquireLimit() error {
-	if held := q.slots.count(Acquired); held > q.limits.acquired {
+func (q *queue) checkAcquireLimit(extra int) error {
+	if held := q.slots.count(Acquired); held > q.limits.acquired+extra {
 		return fmt.Errorf("%w: %d buffers are acquired already", ErrInvalidOperation, held)
 	}
 	return nil
@@ -169,7 +176,7 @@ func (c *Consumer) Attach(d Detached) (Slot, error) {
 	q := c.q
 	q.mu.Lock()
 	defer q.unlock()
-	if err := cmp.Or(q.checkAlive(), q.checkAttachable(d), q.checkAcquireLimit()); err != nil {
+	if err := cmp.Or(q.checkAlive(), q.checkAttachable(d), q.checkAcquireLimit(0)); err != nil {
 		return noSlot, err
 	}
 	i := q.slots.forAttach()
