@@ -1,0 +1,249 @@
+package client
+
+import (
+	"cmp"
+	"image"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/gsflinger/gsflinger/bq"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// BLASTBufferQueue is a BufferQueue in this process that turns each frame into a
+// transaction for one layer. That lets a frame be merged with other changes.
+//
+// It is a FIFO of up to three buffers, with an apply token of its own. It sets
+// the layer's destination frame, so position the layer's parent instead.
+type BLASTBufferQueue struct {
+	c         *Client
+	layer     *SurfaceControl
+	ownsLayer bool
+	producer  *bq.Producer
+	consumer  *bq.Consumer
+	surface   *Surface
+	token     ApplyToken
+	id        uint32
+	closed    atomic.Bool
+
+	mu     sync.Mutex
+	forget func()
+	// size is the window's size on screen, and requested is what it will be.
+	size, requested image.Point
+	frozen          bool // the last frame's scaling mode was Freeze
+	// onFrame adds to each frame's transaction, and to those that stretch the last frame.
+	onFrame func(tx *Transaction, size image.Point)
+
+	vsyncIDs           [bq.NumSlots]VsyncID
+	submitted, applied uint64 // the last frame put in a transaction, and the last one applied here
+	riders             []rider
+
+	sync     *syncRequest
+	diverted uint64   // the frame that holds back later ones, or 0
+	handover []func() // sync callbacks, to run once the lock is released
+}
+
+// rider is a transaction that waits for a frame.
+type rider struct {
+	tx    *Transaction
+	frame uint64
+}
+
+var lastBLASTID atomic.Uint32
+
+// NewBLASTBufferQueue makes a queue that feeds a BufferLayer, in a window of the given size.
+func NewBLASTBufferQueue(sc *SurfaceControl, size image.Point) (*BLASTBufferQueue, error) {
+	if sc == nil {
+		return nil, errorf(ErrBadValue, "the SurfaceControl is nil")
+	}
+	if err := cmp.Or(sc.Err(), checkSize(size)); err != nil {
+		return nil, err
+	}
+	return newBLAST(sc, size, false)
+}
+
+func newBLAST(sc *SurfaceControl, size image.Point, ownsLayer bool) (*BLASTBufferQueue, error) {
+	c := sc.c
+	b := &BLASTBufferQueue{c: c, layer: sc, ownsLayer: ownsLayer, token: c.NewApplyToken(), id: lastBLASTID.Add(1), size: size, requested: size}
+	b.producer, b.consumer = bq.New(c.allocate)
+	if err := cmp.Or(b.consumer.Connect(bq.ConsumerOptions{ExtraAcquire: true}), b.consumer.SetDefaultSize(size), b.producer.SetMaxDequeued(2)); err != nil {
+		return nil, err
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.surface = newSurface(c, blastProducer{b})
+	b.forget = c.atEnd.add(b.Close)
+	return b, nil
+}
+
+// Surface returns the queue's producer end. Closing it closes the queue.
+func (b *BLASTBufferQueue) Surface() *Surface { return b.surface }
+
+// Update changes the window's size, which is the default size of buffers from
+// now on. If the last frame's scaling mode was Freeze, the new size shows with
+// the first frame that has it. Otherwise the last frame is stretched at once.
+func (b *BLASTBufferQueue) Update(size image.Point) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if err := cmp.Or(b.check(), checkSize(size)); err != nil || size == b.requested {
+		return err
+	}
+	b.requested = size
+	if err := b.consumer.SetDefaultSize(size); err != nil || b.frozen {
+		return err
+	}
+	b.size = size
+	if b.submitted == 0 {
+		return nil
+	}
+	return b.fitted(b.c.NewTransaction()).SetApplyToken(b.token).Apply()
+}
+
+func (b *BLASTBufferQueue) fitted(tx *Transaction) *Transaction {
+	if b.onFrame != nil {
+		b.onFrame(tx, b.size)
+	}
+	return tx.SetDestinationFrame(b.layer, image.Rectangle{Max: b.size})
+}
+
+// MergeWithNextTransaction empties tx and makes its changes with the first frame
+// numbered frame or higher; see [Surface.NextFrameNumber]. They win over that
+// frame's own. If it has been submitted already, they are applied now.
+func (b *BLASTBufferQueue) MergeWithNextTransaction(tx *Transaction, frame uint64) error {
+	if tx == nil || tx.c != b.c {
+		return errorf(ErrBadValue, "the transaction is nil or another Client's")
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	// A bad value must fail here, and not take an innocent frame with it later.
+	if tx.check(b.check()); tx.err != nil || b.submitted >= frame {
+		return tx.SetApplyToken(b.token).Apply()
+	}
+	b.riders = append(b.riders, rider{tx.take(), frame})
+	return nil
+}
+
+// Close abandons the queue, and applies the changes that still wait for a frame.
+// The last frame stays on the layer.
+func (b *BLASTBufferQueue) Close() { b.surface.Close() }
+
+func (b *BLASTBufferQueue) close() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.closed.Store(true)
+	b.forget()
+	b.cancelSync()
+	_ = b.consumer.Disconnect() // fails only the second time
+	tx := b.withRiders(b.c.NewTransaction(), ^uint64(0))
+	if b.ownsLayer {
+		tx.Remove(b.layer)
+	}
+	_ = tx.SetApplyToken(b.token).Apply() // fails only if the connection has ended, and the layer with it
+}
+
+func (b *BLASTBufferQueue) isClosed() bool { return b.closed.Load() }
+
+func (b *BLASTBufferQueue) check() error {
+	if err := b.c.Err(); err != nil || !b.isClosed() {
+		return err
+	}
+	return errorf(ErrClosed, "the BLASTBufferQueue was closed")
+}
+
+// pump turns pending frames into transactions while the server has room for
+// them. It needs mu, and returns the first failure.
+func (b *BLASTBufferQueue) pump() (failure error) {
+	for b.mayAcquire() {
+		f, err := b.consumer.Acquire(0, 0)
+		if err != nil {
+			break // a release will make room
+		}
+		switch {
+		case !b.fits(&f):
+			b.drop(f)
+		case b.sync != nil && f.Number >= b.sync.from:
+			b.divert(f)
+		case b.diverted != 0:
+			b.drop(f)
+		default:
+			err = b.transaction(f, 0).SetApplyToken(b.token).Apply()
+			b.applied, failure = f.Number, cmp.Or(failure, err)
+		}
+	}
+	return failure
+}
+
+// mayAcquire holds back the newest frame behind a diverted one, unless it is to be diverted too.
+func (b *BLASTBufferQueue) mayAcquire() bool {
+	info, err := b.producer.Info()
+	if err != nil || info.Pending == 0 {
+		return false
+	}
+	return b.diverted == 0 || info.Pending > 1 || b.sync != nil && info.NextFrame > b.sync.from
+}
+
+func (b *BLASTBufferQueue) fits(f *bq.Frame) bool {
+	_, fitsRequested := f.Fit(b.requested)
+	_, fitsShown := f.Fit(b.size)
+	return fitsRequested || fitsShown
+}
+
+func (b *BLASTBufferQueue) drop(f bq.Frame) {
+	f.Buffer.Close()
+	_ = b.consumer.Release(f.Slot, f.Number, f.Fence) // fails only if the slot has been emptied already
+}
+
+// transaction takes over a frame.
+func (b *BLASTBufferQueue) transaction(f bq.Frame, barrier uint64) *Transaction {
+	defer f.Buffer.Close()
+	if _, ok := f.Fit(b.requested); ok {
+		b.size = b.requested
+	}
+	crop, _ := f.Fit(b.size)
+	b.submitted, b.frozen = f.Number, f.Scaling == bq.Freeze
+	tx := b.c.NewTransaction().submit(b.layer, &submission{
+		Submission: Submission{Buffer: f.Buffer, Fence: f.Fence, Damage: f.Damage},
+		producer:   b.id, frame: f.Number, barrier: barrier,
+		released: func(fence *gfx.Fence, unsent bool) {
+			if unsent {
+				go b.release(f.Slot, f.Number, fence) // the caller may hold mu
+			} else {
+				b.release(f.Slot, f.Number, fence)
+			}
+		},
+	})
+	b.fitted(tx).SetBufferCrop(b.layer, crop).SetBufferTransform(b.layer, f.Transform).SetFlags(b.layer, Backpressure, Backpressure)
+	if !f.AutoTimestamp {
+		tx.SetDesiredPresentTime(f.Timestamp)
+	}
+	return b.withRiders(tx.SetVsyncID(b.vsyncIDs[f.Slot]), f.Number)
+}
+
+func (b *BLASTBufferQueue) withRiders(tx *Transaction, frame uint64) *Transaction {
+	b.riders = slices.DeleteFunc(b.riders, func(r rider) bool {
+		if r.frame <= frame {
+			tx.Merge(r.tx)
+		}
+		return r.frame <= frame
+	})
+	return tx
+}
+
+func (b *BLASTBufferQueue) release(slot bq.Slot, frame uint64, fence *gfx.Fence) {
+	_ = b.consumer.Release(slot, frame, fence) // fails only if the slot has been emptied already
+	b.resume(frame)
+}
+
+// resume lets waiting frames go, now that a frame has been committed or released.
+func (b *BLASTBufferQueue) resume(frame uint64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.diverted == frame {
+		b.diverted = 0
+	}
+	_ = b.pump() // the producer meets the same failure with its next frame
+	for _, f := range b.takeHandover() {
+		b.c.callbacks.post(f)
+	}
+}

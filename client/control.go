@@ -1,0 +1,243 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"image"
+	"strings"
+	"sync"
+
+	"github.com/gsflinger/gsflinger/internal/protocol/wlc"
+)
+
+// Kind says what a layer draws.
+type Kind uint8
+
+// The kinds of layer.
+const (
+	// BufferLayer draws its buffer, and nothing until it has one.
+	BufferLayer Kind = iota
+	// ColorLayer fills its bounds, with black at first.
+	ColorLayer
+	// ContainerLayer only groups its children.
+	ContainerLayer
+	// QueueLayer draws the frames of a queue in the server. Its producer can be
+	// another process, and its last frame stays up when that process dies.
+	QueueLayer
+)
+
+// LayerOptions describe a new layer.
+type LayerOptions struct {
+	Kind Kind
+	// Parent, if nil, makes the layer a root on layer stack 0. The layer starts
+	// offscreen instead if Offscreen is set or the client is not trusted.
+	Parent    *SurfaceControl
+	Offscreen bool
+	Hidden    bool
+	// NoFill starts a ColorLayer with no colour.
+	NoFill bool
+}
+
+// SurfaceControl is a handle to a layer. A layer lives while it has a handle or
+// a parent, and no longer than the Client that made it.
+type SurfaceControl struct {
+	c       *Client
+	handle  *wlc.GsLayer
+	isQueue bool
+
+	mu    sync.Mutex
+	id    uint32
+	name  string
+	err   error
+	inner *BLASTBufferQueue // behind the Surface from NewSurface
+}
+
+// NewSurfaceControl makes a layer. Names may repeat. It gives [ErrNoMemory] at
+// the server's limit of 4096 layers.
+func (c *Client) NewSurfaceControl(ctx context.Context, name string, o LayerOptions) (*SurfaceControl, error) {
+	kinds := [...]wlc.GsComposerKind{wlc.GsComposerKindBuffer, wlc.GsComposerKindColor, wlc.GsComposerKindContainer, wlc.GsComposerKindQueue}
+	if err := cmp.Or(checkText("name", name), require(int(o.Kind) < len(kinds), "unknown kind of layer %d", o.Kind)); err != nil {
+		return nil, err
+	}
+	var flags wlc.GsComposerCreateFlags
+	for bit, set := range map[wlc.GsComposerCreateFlags]bool{
+		wlc.GsComposerCreateFlagsHidden: o.Hidden, wlc.GsComposerCreateFlagsNoFill: o.NoFill, wlc.GsComposerCreateFlagsOffscreen: o.Offscreen,
+	} {
+		if set {
+			flags |= bit
+		}
+	}
+	sc, err := c.newHandle(ctx, o.Parent, func(events *wlc.GsLayerEvents) *wlc.GsLayer {
+		return c.composer.CreateLayer(name, kinds[o.Kind], flags, o.Parent.handleOrNil(), events)
+	})
+	if err == nil {
+		sc.isQueue = o.Kind == QueueLayer
+	}
+	return sc, err
+}
+
+// ImportSurfaceControl returns a handle for a token from [SurfaceControl.Export].
+func (c *Client) ImportSurfaceControl(ctx context.Context, token string) (*SurfaceControl, error) {
+	if err := checkText("token", token); err != nil {
+		return nil, err
+	}
+	return c.newHandle(ctx, nil, func(events *wlc.GsLayerEvents) *wlc.GsLayer { return c.composer.ImportLayer(token, events) })
+}
+
+// newHandle sends a request for a handle, which may name one other layer, and waits for the answer.
+func (c *Client) newHandle(ctx context.Context, names *SurfaceControl, request func(*wlc.GsLayerEvents) *wlc.GsLayer) (*SurfaceControl, error) {
+	sc, answer := &SurfaceControl{c: c}, newReply()
+	events := &wlc.GsLayerEvents{
+		Created: func(id uint32, name string) {
+			sc.mu.Lock()
+			defer sc.mu.Unlock()
+			sc.id, sc.name = id, name
+			answer.succeed()
+		},
+		Failed: func(reason wlc.GsComposerFailure, message string) {
+			sc.mu.Lock()
+			defer sc.mu.Unlock()
+			sc.err = refusal(reason, message)
+			answer.give(sc.err)
+		},
+	}
+	if err := c.holding(names, func() { sc.handle = request(events) }); err != nil {
+		return nil, err
+	}
+	if err := c.await(ctx, answer); err != nil {
+		sc.Release()
+		return nil, err
+	}
+	return sc, nil
+}
+
+// holding runs send while sc, which may be nil, cannot be released. A request
+// that names a released handle is dropped, and its answer would never come.
+func (c *Client) holding(sc *SurfaceControl, send func()) error {
+	c.sending.Lock()
+	defer c.sending.Unlock()
+	if sc != nil {
+		if err := c.checkLayer(sc); err != nil {
+			return err
+		}
+	}
+	send()
+	return nil
+}
+
+func (c *Client) checkLayer(sc *SurfaceControl) error {
+	switch {
+	case sc == nil:
+		return errorf(ErrBadValue, "the SurfaceControl is nil")
+	case sc.c != c:
+		return errorf(ErrBadValue, "the SurfaceControl is another Client's; pass it with Export")
+	case !sc.handle.Alive():
+		return errorf(ErrClosed, "the SurfaceControl was released")
+	}
+	return nil
+}
+
+func (sc *SurfaceControl) handleOrNil() *wlc.GsLayer {
+	if sc == nil {
+		return nil
+	}
+	return sc.handle
+}
+
+// Name returns the name that was asked for, followed by # and the layer's ID.
+func (sc *SurfaceControl) Name() string {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	return sc.name
+}
+
+// ID returns the layer's number, which is the same in every process.
+func (sc *SurfaceControl) ID() uint32 {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	return sc.id
+}
+
+// Err is nil while the handle works. It is [ErrNotFound] once the layer has
+// been destroyed or the handle revoked; transactions then skip the layer.
+func (sc *SurfaceControl) Err() error {
+	sc.mu.Lock()
+	defer sc.mu.Unlock()
+	return cmp.Or(sc.c.Err(), sc.c.checkLayer(sc), sc.err)
+}
+
+// Release drops the handle. That destroys a root, but a child stays on screen
+// as long as its parent: use [Transaction.Remove] to take it away.
+func (sc *SurfaceControl) Release() { sc.c.destroy(sc.handle) }
+
+// Mirror makes an offscreen layer that shows sc and its descendants, live.
+func (sc *SurfaceControl) Mirror(ctx context.Context, name string) (*SurfaceControl, error) {
+	if err := checkText("name", name); err != nil {
+		return nil, err
+	}
+	return sc.c.newHandle(ctx, sc, func(events *wlc.GsLayerEvents) *wlc.GsLayer {
+		return sc.c.composer.CreateMirror(name, sc.handle, events)
+	})
+}
+
+// NewSurface returns a Surface of the given size that draws at the layer's origin.
+//
+// For a QueueLayer it is the producer end of the server's queue. Any other layer
+// gets a child with a [BLASTBufferQueue] of its own, so the layer's position and
+// matrix stay the caller's; closing the Surface removes the child.
+func (sc *SurfaceControl) NewSurface(ctx context.Context, size image.Point) (*Surface, error) {
+	if sc.isQueue {
+		if err := sc.Resize(ctx, size); err != nil {
+			return nil, err
+		}
+		return sc.c.newRemoteSurface(ctx, sc, sc.handle.GetProducer)
+	}
+	name, _, _ := strings.Cut(sc.Name(), "#")
+	b, err := sc.newInnerQueue(ctx, name+" surface", size)
+	if err != nil {
+		return nil, err
+	}
+	sc.mu.Lock()
+	taken := sc.inner != nil && !sc.inner.isClosed()
+	if !taken {
+		sc.inner = b
+	}
+	sc.mu.Unlock()
+	if taken {
+		b.Close()
+		return nil, errorf(ErrInvalidOperation, "the layer has a Surface already")
+	}
+	return b.Surface(), nil
+}
+
+// newInnerQueue makes a child layer that lives as long as its queue.
+func (sc *SurfaceControl) newInnerQueue(ctx context.Context, name string, size image.Point) (*BLASTBufferQueue, error) {
+	if err := checkSize(size); err != nil {
+		return nil, err
+	}
+	child, err := sc.c.NewSurfaceControl(ctx, name, LayerOptions{Parent: sc})
+	if err != nil {
+		return nil, err
+	}
+	return newBLAST(child, size, true)
+}
+
+// Resize sets the size of a QueueLayer, or of the Surface from NewSurface. Frames
+// are drawn at that size from now on, and it shows with the first of them. If
+// the last frame's scaling mode was not Freeze, that frame is stretched at once.
+func (sc *SurfaceControl) Resize(ctx context.Context, size image.Point) error {
+	if err := cmp.Or(sc.Err(), checkSize(size)); err != nil {
+		return err
+	}
+	if sc.isQueue {
+		sc.handle.ConfigureQueue(int32(size.X), int32(size.Y), 0)
+		return sc.c.Sync(ctx)
+	}
+	sc.mu.Lock()
+	inner := sc.inner
+	sc.mu.Unlock()
+	if inner == nil {
+		return errorf(ErrInvalidOperation, "the layer has no Surface to resize")
+	}
+	return inner.Update(size)
+}

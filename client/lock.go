@@ -1,0 +1,160 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"image"
+	"image/draw"
+
+	"github.com/gsflinger/gsflinger/bq"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// Lock waits for a buffer and returns it as an image, which is valid until
+// UnlockAndPost. It is an *[image.RGBA] for ABGR8888 and XBGR8888, so that
+// image/draw takes its fast paths, and a [Canvas] for the other formats.
+//
+// Dirty is what the caller means to change; empty means everything. The caller
+// must repaint all of the rectangle returned, which is larger if the last frame
+// cannot be reused. Outside it the image holds the last frame.
+func (s *Surface) Lock(ctx context.Context, dirty image.Rectangle) (img draw.Image, repaint image.Rectangle, err error) {
+	err = s.inTurn(ctx, func(ctx context.Context) error {
+		s.mu.Lock()
+		locked := s.painter.locked != nil
+		s.mu.Unlock()
+		if locked {
+			return errorf(ErrInvalidOperation, "the Surface is locked already")
+		}
+		b, age, err := s.dequeue(ctx, bq.CPU, gfx.UsageCPU)
+		if err != nil {
+			return err
+		}
+		s.mu.Lock()
+		err = s.painter.begin(b, age, dirty)
+		repaint = s.painter.dirty
+		s.mu.Unlock()
+		if err != nil {
+			return cmp.Or(s.Cancel(b, nil), err)
+		}
+		img = imageOf(b)
+		return nil
+	})
+	return img, repaint, err
+}
+
+// UnlockAndPost presents the locked buffer.
+func (s *Surface) UnlockAndPost() error {
+	s.mu.Lock()
+	b, dirty := s.painter.locked, s.painter.dirty
+	if b == nil {
+		s.mu.Unlock()
+		return cmp.Or(s.check(), errorf(ErrInvalidOperation, "the Surface is not locked"))
+	}
+	err := s.painter.end()
+	if s.life.Err() != nil {
+		s.painter.forget()
+	}
+	s.mu.Unlock()
+	return cmp.Or(s.Queue(b, nil, dirty), err)
+}
+
+// Draw locks the Surface, lets paint repaint the rectangle that Lock returns,
+// and posts the frame.
+func (s *Surface) Draw(ctx context.Context, dirty image.Rectangle, paint func(img draw.Image, repaint image.Rectangle)) error {
+	img, repaint, err := s.Lock(ctx, dirty)
+	if err != nil {
+		return err
+	}
+	paint(img, repaint)
+	return s.UnlockAndPost()
+}
+
+// painter brings each locked buffer up to date with the last frame posted.
+type painter struct {
+	locked *gfx.Buffer
+	dirty  image.Rectangle
+
+	posted *gfx.Buffer // with a reference
+	// history holds what the last frames changed, newest first.
+	history [8]image.Rectangle
+}
+
+func (p *painter) begin(b *gfx.Buffer, age int, dirty image.Rectangle) error {
+	if err := b.BeginAccess(gfx.Read | gfx.Write); err != nil {
+		return err
+	}
+	p.locked, p.dirty = b, b.Bounds()
+	last := p.posted
+	if dirty.Empty() || last == nil || last.Size != b.Size || last.Format != b.Format || last.Encoding != b.Encoding {
+		return nil
+	}
+	if dirty = dirty.Intersect(b.Bounds()); b.Format == gfx.NV12 {
+		dirty = wholeChroma(dirty).Intersect(b.Bounds())
+	}
+	// If the last frame cannot be read, the caller repaints everything.
+	if last == b || copyAround(b, last, p.stale(age), dirty) == nil {
+		p.dirty = dirty
+	}
+	return nil
+}
+
+// stale returns what has changed since a buffer of the given age was drawn.
+func (p *painter) stale(age int) (r image.Rectangle) {
+	if age < 1 || age > len(p.history) {
+		return p.posted.Bounds()
+	}
+	for _, changed := range p.history[:age-1] {
+		r = r.Union(changed)
+	}
+	return r.Intersect(p.posted.Bounds())
+}
+
+func (p *painter) end() error {
+	b := p.locked
+	p.forget()
+	p.locked, p.posted = nil, b.Ref()
+	copy(p.history[1:], p.history[:])
+	p.history[0] = p.dirty
+	return b.EndAccess(gfx.Read | gfx.Write)
+}
+
+func (p *painter) forget() {
+	if p.posted != nil {
+		p.posted.Close()
+		p.posted = nil
+	}
+}
+
+// wholeChroma grows r to the blocks of four pixels that share a colour in NV12.
+func wholeChroma(r image.Rectangle) image.Rectangle {
+	return image.Rect(r.Min.X&^1, r.Min.Y&^1, (r.Max.X+1)&^1, (r.Max.Y+1)&^1)
+}
+
+// copyAround copies the part of area that lies outside hole.
+func copyAround(dst, src *gfx.Buffer, area, hole image.Rectangle) error {
+	if area.In(hole) {
+		return nil
+	}
+	if err := src.BeginAccess(gfx.Read); err != nil {
+		return err
+	}
+	size := dst.Size
+	for _, band := range [...]image.Rectangle{
+		image.Rect(0, 0, size.X, hole.Min.Y), image.Rect(0, hole.Max.Y, size.X, size.Y),
+		image.Rect(0, hole.Min.Y, hole.Min.X, hole.Max.Y), image.Rect(hole.Max.X, hole.Min.Y, size.X, hole.Max.Y),
+	} {
+		copyRect(dst, src, band.Intersect(area))
+	}
+	return src.EndAccess(gfx.Read)
+}
+
+func copyRect(dst, src *gfx.Buffer, r image.Rectangle) {
+	for i, to := range dst.Planes {
+		from := src.Planes[i]
+		left, top := dst.Format.PlaneSize(i, r.Min)
+		right, bottom := dst.Format.PlaneSize(i, r.Max)
+		for y := top; y < bottom; y++ {
+			copy(to.Pix[y*to.Stride:][left:right], from.Pix[y*from.Stride:][left:right])
+		}
+	}
+}

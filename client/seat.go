@@ -1,0 +1,102 @@
+package client
+
+import (
+	"github.com/gsflinger/gsflinger/internal/protocol/wlc"
+	"github.com/gsflinger/gsflinger/protocol/wire"
+)
+
+// bindSeat turns the seat's events into windows' events, as devices come and go.
+func bindSeat(sh *shell, g wlc.Global) {
+	var pointer, touch, keyboard func() // each releases its device
+	var seat *wlc.Seat
+	follow := func(release *func(), present bool, open func(*shell, *wlc.Seat) func()) {
+		switch {
+		case present && *release == nil:
+			*release = open(sh, seat)
+		case !present && *release != nil:
+			(*release)()
+			*release = nil
+		}
+	}
+	bound := make(chan struct{})
+	defer close(bound)
+	seat = wlc.BindSeat(g, &wlc.SeatEvents{Capabilities: func(has wlc.SeatCapability) {
+		<-bound
+		follow(&pointer, has&wlc.SeatCapabilityPointer != 0, openPointer)
+		follow(&touch, has&wlc.SeatCapabilityTouch != 0, openTouch)
+		follow(&keyboard, has&wlc.SeatCapabilityKeyboard != 0, openKeyboard)
+	}})
+}
+
+func openPointer(sh *shell, seat *wlc.Seat) (release func()) {
+	var over *wlc.Surface
+	var x, y float64
+	send := func(e PointerEvent) {
+		e.X, e.Y = x, y
+		sh.send(over, e)
+	}
+	return seat.GetPointer(&wlc.PointerEvents{
+		Enter: func(_ uint32, surface *wlc.Surface, atX, atY wire.Fixed) {
+			over, x, y = surface, atX.Float(), atY.Float()
+			send(PointerEvent{Action: Enter})
+		},
+		Leave: func(uint32, *wlc.Surface) {
+			send(PointerEvent{Action: Leave})
+			over = nil
+		},
+		Motion: func(_ uint32, atX, atY wire.Fixed) {
+			x, y = atX.Float(), atY.Float()
+			send(PointerEvent{Action: Move})
+		},
+		Button: func(_, _, button uint32, state wlc.PointerButtonState) {
+			e := PointerEvent{Action: Up, Button: Button(button)}
+			if state == wlc.PointerButtonStatePressed {
+				e.Action = Down
+			}
+			send(e)
+		},
+		Axis: func(_ uint32, axis wlc.PointerAxis, value wire.Fixed) {
+			if axis == wlc.PointerAxisHorizontalScroll {
+				send(PointerEvent{Action: Scroll, ScrollX: value.Float()})
+			} else {
+				send(PointerEvent{Action: Scroll, ScrollY: value.Float()})
+			}
+		},
+	}).Release
+}
+
+func openTouch(sh *shell, seat *wlc.Seat) (release func()) {
+	type finger struct {
+		on   *wlc.Surface
+		x, y float64
+	}
+	fingers := map[int32]finger{}
+	send := func(action Action, id int32) {
+		f := fingers[id]
+		sh.send(f.on, TouchEvent{action, int(id), f.x, f.y})
+		if action == Up || action == Cancel {
+			delete(fingers, id)
+		}
+	}
+	cancel := func() {
+		for id := range fingers {
+			send(Cancel, id)
+		}
+	}
+	touch := seat.GetTouch(&wlc.TouchEvents{
+		Down: func(_, _ uint32, surface *wlc.Surface, id int32, x, y wire.Fixed) {
+			fingers[id] = finger{surface, x.Float(), y.Float()}
+			send(Down, id)
+		},
+		Motion: func(_ uint32, id int32, x, y wire.Fixed) {
+			fingers[id] = finger{fingers[id].on, x.Float(), y.Float()}
+			send(Move, id)
+		},
+		Up:     func(_, _ uint32, id int32) { send(Up, id) },
+		Cancel: cancel,
+	})
+	return func() {
+		cancel()
+		touch.Release()
+	}
+}

@@ -1,0 +1,222 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"image"
+	"sync"
+
+	"github.com/gsflinger/gsflinger/bq"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// Surface is the producer end of a queue of buffers. Draw with the CPU through
+// Lock and UnlockAndPost, or with anything else through Dequeue and Queue.
+//
+// Its settings last from frame to frame. By default buffers are ABGR8888 and
+// have the size of the window.
+type Surface struct {
+	c *Client
+	p producer
+	// turn is held across the calls that wait, so that mu need not be.
+	turn chan struct{}
+	// life ends with the Surface, and interrupts those calls.
+	life context.Context
+	end  context.CancelFunc
+
+	mu       sync.Mutex
+	forget   func()
+	api      bq.API // 0 while not connected
+	settings settings
+	dequeued map[*gfx.Buffer]bq.Slot // each with a reference
+	painter  painter
+}
+
+// settings are what Disconnect resets.
+type settings struct {
+	request  bq.Request
+	userSize image.Point
+	frame    bq.Input
+	vsync    VsyncID
+}
+
+func newSurface(c *Client, p producer) *Surface {
+	s := &Surface{c: c, p: p, turn: make(chan struct{}, 1), dequeued: map[*gfx.Buffer]bq.Slot{}}
+	s.life, s.end = context.WithCancel(context.Background())
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.forget = c.atEnd.add(s.Close)
+	return s
+}
+
+// Dequeue waits for a buffer that is ready to be drawn in. It is lent until
+// Queue or Cancel. Its age is 1 if it holds the last frame queued, 2 if the one
+// before and so on, or 0 if its contents are undefined.
+//
+// The first call connects to the queue, which gives [ErrBadValue] if another
+// producer is connected. Holding more than two buffers at once, or more than
+// SetBufferCount allows, gives [ErrInvalidOperation].
+func (s *Surface) Dequeue(ctx context.Context) (b *gfx.Buffer, age int, err error) {
+	err = s.inTurn(ctx, func(ctx context.Context) error {
+		b, age, err = s.dequeue(ctx, bq.EGL, 0)
+		return err
+	})
+	return b, age, err
+}
+
+// inTurn runs a call that may wait, and interrupts it if the Surface is closed.
+func (s *Surface) inTurn(ctx context.Context, call func(context.Context) error) error {
+	if err := cmp.Or(s.check(), ctx.Err()); err != nil {
+		return err
+	}
+	select {
+	case s.turn <- struct{}{}:
+		defer func() { <-s.turn }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(s.life, cancel)()
+	return s.explain(call(ctx))
+}
+
+func (s *Surface) check() error {
+	if err := s.c.Err(); err != nil || s.life.Err() == nil {
+		return err
+	}
+	return errorf(ErrClosed, "the Surface was closed")
+}
+
+func (s *Surface) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	return cmp.Or(s.check(), err)
+}
+
+// dequeue needs the turn.
+func (s *Surface) dequeue(ctx context.Context, api bq.API, usage gfx.Usage) (*gfx.Buffer, int, error) {
+	if err := s.connect(ctx, api); err != nil {
+		return nil, 0, err
+	}
+	s.mu.Lock()
+	r := s.settings.request
+	r.Size, r.Usage = cmp.Or(r.Size, s.settings.userSize), cmp.Or(r.Usage|usage, gfx.UsageCPU)
+	s.mu.Unlock()
+	g, err := s.p.dequeue(ctx, r)
+	if err != nil {
+		return nil, 0, err
+	}
+	if err := g.Fence.Wait(ctx); err != nil {
+		g.buffer.Close()
+		return nil, 0, cmp.Or(s.p.cancel(g.Slot, g.Fence), err)
+	}
+	g.Fence.Close()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.dequeued[g.buffer] = g.Slot
+	return g.buffer, g.Age, nil
+}
+
+// connect needs the turn, which is all that guards api.
+func (s *Surface) connect(ctx context.Context, api bq.API) error {
+	switch s.api {
+	case api:
+		return nil
+	case 0:
+		err := s.p.connect(ctx, api)
+		if err == nil {
+			s.api = api
+		}
+		return err
+	}
+	return errorf(ErrInvalidOperation, "call Disconnect to change between Lock and Dequeue")
+}
+
+// Queue presents a dequeued buffer. The fence, which may be nil, signals when
+// drawing has finished. Damage covers what differs from the frame before; empty
+// means everything.
+func (s *Surface) Queue(b *gfx.Buffer, fence *gfx.Fence, damage image.Rectangle) error {
+	s.mu.Lock()
+	slot, err := s.takeBack(b, fence)
+	if err != nil {
+		s.mu.Unlock()
+		return err
+	}
+	defer b.Close()
+	in, vsync := s.settings.frame, s.settings.vsync
+	s.settings.vsync = 0
+	s.mu.Unlock()
+
+	in.Fence, in.Crop, in.Damage = fence, in.Crop.Intersect(b.Bounds()), damage.Intersect(b.Bounds())
+	if in.Timestamp == 0 {
+		in.Timestamp, in.AutoTimestamp = gfx.Now(), true
+	}
+	return s.explain(s.p.queue(slot, in, vsync))
+}
+
+// Cancel gives back a dequeued buffer unshown. The fence, which may be nil,
+// signals when drawing has stopped.
+func (s *Surface) Cancel(b *gfx.Buffer, fence *gfx.Fence) error {
+	s.mu.Lock()
+	slot, err := s.takeBack(b, fence)
+	s.mu.Unlock()
+	if err != nil {
+		return err
+	}
+	defer b.Close()
+	return s.explain(s.p.cancel(slot, fence))
+}
+
+// takeBack ends a loan. The caller closes b, and if it fails the fence is closed.
+func (s *Surface) takeBack(b *gfx.Buffer, fence *gfx.Fence) (bq.Slot, error) {
+	slot, ok := s.dequeued[b]
+	if err := cmp.Or(require(ok && b != s.painter.locked, "the buffer is not one from Dequeue"), checkFence(fence)); err != nil {
+		fence.Close()
+		return 0, err
+	}
+	delete(s.dequeued, b)
+	return slot, nil
+}
+
+// Disconnect gives up the queue's buffers, so that another producer can connect,
+// and resets the settings. The last frame stays on screen. It gives
+// [ErrInvalidOperation] while a buffer is locked or dequeued.
+func (s *Surface) Disconnect(ctx context.Context) error {
+	return s.inTurn(ctx, func(ctx context.Context) error {
+		s.mu.Lock()
+		busy := len(s.dequeued) > 0
+		if !busy {
+			s.settings = settings{}
+			s.painter.forget()
+		}
+		s.mu.Unlock()
+		api := s.api
+		switch {
+		case busy:
+			return errorf(ErrInvalidOperation, "a buffer is still locked or dequeued")
+		case api == 0:
+			return nil
+		}
+		s.api = 0
+		return s.p.disconnect(ctx, api)
+	})
+}
+
+// Close frees the Surface and interrupts calls that wait. A buffer that is locked
+// or dequeued stays mapped until it is given back, as it may still be drawn in.
+func (s *Surface) Close() {
+	s.mu.Lock()
+	first := s.life.Err() == nil
+	s.end()
+	s.forget()
+	s.painter.forget()
+	s.mu.Unlock()
+	if first {
+		s.p.close()
+	}
+}
+
+// NextFrameNumber returns the number that the next frame posted will get.
+func (s *Surface) NextFrameNumber() uint64 { return s.p.info().NextFrame }

@@ -1,0 +1,225 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"image"
+	"sync"
+
+	"github.com/gsflinger/gsflinger/internal/protocol/wlc"
+)
+
+// WindowType says where a window is stacked.
+type WindowType uint32
+
+// The types of window. From the bottom up they are Wallpaper, Application,
+// Overlay and InputMethod. The sub-windows need a parent, and are stacked around it.
+const (
+	Application = WindowType(wlc.GsWindowTypeApplication)
+	Wallpaper   = WindowType(wlc.GsWindowTypeWallpaper)
+	Overlay     = WindowType(wlc.GsWindowTypeOverlay)
+	InputMethod = WindowType(wlc.GsWindowTypeInputMethod)
+	// Media is a sub-window under its parent.
+	Media = WindowType(wlc.GsWindowTypeMedia)
+	// MediaOverlay is a sub-window between Media and the parent.
+	MediaOverlay = WindowType(wlc.GsWindowTypeMediaOverlay)
+	// Panel is a sub-window over its parent.
+	Panel = WindowType(wlc.GsWindowTypePanel)
+	// SubPanel is a sub-window over panels.
+	SubPanel = WindowType(wlc.GsWindowTypeSubPanel)
+)
+
+// WindowOptions describe a new window.
+type WindowOptions struct {
+	// AppID is what a kiosk's configuration knows the app by.
+	AppID string
+	Type  WindowType
+	// Parent is the window that a sub-window or a dialog belongs to.
+	Parent *Window
+	// Size is used where the window manager leaves the choice to the app. Zero means 640×480.
+	Size image.Point
+}
+
+// Window is a tree of layers that the window manager places, and that gets
+// input. It appears with the first frame posted to its Surface.
+type Window struct {
+	c         *Client
+	shell     *shell
+	surface   *wlc.Surface
+	xdg       *wlc.XdgSurface
+	toplevel  *wlc.XdgToplevel
+	native    *wlc.GsWindow
+	root      *SurfaceControl
+	queue     *BLASTBufferQueue
+	events    *eventQueue
+	closeOnce sync.Once
+	shown     image.Point // guarded by the queue's lock
+
+	mu            sync.Mutex
+	forget        func()
+	size, offered image.Point
+	serial        uint32 // of the configure that offered the size
+	unanswered    bool
+}
+
+// NewWindow makes a window and waits for its size.
+func (c *Client) NewWindow(ctx context.Context, title string, o WindowOptions) (*Window, error) {
+	sh, err := c.shell()
+	if err := cmp.Or(err, checkText("title", title), c.checkWindowOptions(o)); err != nil {
+		return nil, err
+	}
+	w := &Window{c: c, shell: sh, events: newEventQueue(), offered: cmp.Or(o.Size, image.Pt(640, 480))}
+	configured := w.create(title, o)
+	if err := cmp.Or(c.await(ctx, configured), w.createLayers(ctx, title)); err != nil {
+		w.Close()
+		return nil, err
+	}
+	return w, nil
+}
+
+func (c *Client) checkWindowOptions(o WindowOptions) error {
+	return cmp.Or(checkText("app ID", o.AppID), checkSizeOrZero(o.Size),
+		require(o.Type <= SubPanel, "unknown window type %d", o.Type),
+		require(o.Type < Media || o.Parent != nil, "a sub-window needs a parent"),
+		require(o.Parent == nil || o.Parent.c == c && o.Parent.toplevel.Alive(), "the parent is closed or another Client's"))
+}
+
+// create returns the answer to the first commit.
+func (w *Window) create(title string, o WindowOptions) reply {
+	configured := newReply()
+	var size image.Point
+	w.surface = w.shell.compositor.CreateSurface(nil)
+	w.xdg = w.shell.wmBase.GetXdgSurface(w.surface, &wlc.XdgSurfaceEvents{Configure: func(serial uint32) {
+		w.configure(serial, size)
+		configured.succeed()
+	}})
+	w.toplevel = w.xdg.GetToplevel(&wlc.XdgToplevelEvents{
+		Configure: func(width, height int32, _ []byte) { size = point(width, height) },
+		Close:     func() { w.events.push(CloseEvent{}) },
+	})
+	w.toplevel.SetTitle(title)
+	if o.AppID != "" {
+		w.toplevel.SetAppID(o.AppID)
+	}
+	var parent *wlc.XdgToplevel
+	if o.Type >= Media {
+		parent = o.Parent.toplevel
+	} else if o.Parent != nil {
+		w.toplevel.SetParent(o.Parent.toplevel)
+	}
+	w.native = w.c.composer.GetWindow(w.toplevel, wlc.GsWindowType(o.Type), parent, &wlc.GsWindowEvents{Failed: configured.refuse})
+	w.shell.add(w)
+	w.surface.Commit()
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.forget = w.c.atEnd.add(w.events.close)
+	return configured
+}
+
+func (w *Window) createLayers(ctx context.Context, title string) (err error) {
+	w.root, err = w.c.newHandle(ctx, nil, func(events *wlc.GsLayerEvents) *wlc.GsLayer { return w.c.composer.GetSurfaceLayer(w.surface, events) })
+	if err != nil {
+		return err
+	}
+	if w.queue, err = w.root.newInnerQueue(ctx, title, w.accept()); err != nil {
+		return err
+	}
+	w.queue.onFrame = func(tx *Transaction, size image.Point) {
+		if size == w.shown {
+			return
+		}
+		tx.changes = append(tx.changes, func(out *wlc.GsTransaction) { out.ShowWindow(w.native, int32(size.X), int32(size.Y)) })
+		// A diverted frame may be discarded, so only a commit settles the matter.
+		w.shown = image.Point{}
+		tx.observe(observer{committed: func(s Stats) {
+			if s.Err == nil {
+				w.settle(size)
+			}
+		}})
+	}
+	return nil
+}
+
+func (w *Window) settle(size image.Point) {
+	w.queue.mu.Lock()
+	defer w.queue.mu.Unlock()
+	if size == w.queue.size {
+		w.shown = size
+	}
+}
+
+func (w *Window) configure(serial uint32, size image.Point) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	before := w.offered
+	w.offered = image.Pt(cmp.Or(size.X, before.X), cmp.Or(size.Y, before.Y))
+	w.serial, w.unanswered = serial, w.offered != w.size
+	if !w.unanswered {
+		w.xdg.AckConfigure(serial)
+	}
+	if w.offered != before && w.size != (image.Point{}) {
+		w.events.push(ResizeEvent{w.offered})
+	}
+}
+
+// accept takes the size that the window manager last offered.
+func (w *Window) accept() image.Point {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.unanswered {
+		w.xdg.AckConfigure(w.serial)
+	}
+	w.size, w.unanswered = w.offered, false
+	return w.size
+}
+
+// Relayout takes the size that the window manager wants, and returns it. Call it
+// after a [ResizeEvent], then draw: the window changes size on screen in the
+// same frame as the first buffer of that size.
+func (w *Window) Relayout() (image.Point, error) {
+	size := w.accept()
+	return size, w.queue.Update(size)
+}
+
+// Size returns the size from the last Relayout, or the first size.
+func (w *Window) Size() image.Point {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.size
+}
+
+// Surface returns the Surface for the window's own pixels.
+func (w *Window) Surface() *Surface { return w.queue.Surface() }
+
+// BufferQueue returns the queue behind the Surface, to merge its frames with other changes.
+func (w *Window) BufferQueue() *BLASTBufferQueue { return w.queue }
+
+// SurfaceControl returns the parent for further layers. Those with a negative z
+// are under the window's own pixels, and the others over them.
+func (w *Window) SurfaceControl() *SurfaceControl { return w.root }
+
+// ApplyWithNextFrame empties tx and makes its changes together with the next frame posted to the Surface.
+func (w *Window) ApplyWithNextFrame(tx *Transaction) error {
+	return w.queue.MergeWithNextTransaction(tx, w.Surface().NextFrameNumber())
+}
+
+// Events returns the window's events. The channel is closed with the window or
+// its connection. Once this has been called, keep reading: an app that leaves
+// events unread stops answering the server's pings, and counts as hung.
+func (w *Window) Events() <-chan Event { return w.events.listen() }
+
+// Close removes the window.
+func (w *Window) Close() {
+	w.closeOnce.Do(func() {
+		w.shell.remove(w)
+		w.forget()
+		w.events.close()
+		w.c.destroy(w.native, w.toplevel, w.xdg, w.surface)
+		if w.queue != nil {
+			w.queue.Close()
+		}
+		if w.root != nil {
+			w.root.Release()
+		}
+	})
+}
