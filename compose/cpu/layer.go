@@ -121,33 +121,26 @@ func toByte(v float32) uint8 { return uint8(max(0, min(v, 1))*255 + 0.5) }
 // piece's size, unless the layer's buffer has them already.
 func (p *painter) render(scratch kernel.Block, piece piece) kernel.Block {
 	l := piece.layer
-	todo := piece.steps()
 	src := p.sample(scratch, l, piece.rect)
-	if todo == 0 {
-		return src
-	}
-	l.shade(scratch, scratch, src, todo&^trim)
-	if todo&trim != 0 {
-		if todo == trim && !src.Same(scratch) {
+	for todo := piece.steps(); todo != 0; todo &= todo - 1 {
+		switch todo & -todo {
+		case swizzle:
+			kernel.Swizzle(scratch, src, l.swap, l.setAlpha)
+		case decode:
+			kernel.Recolor(scratch, src, &l.decode)
+		case premultiply:
+			kernel.Premultiply(scratch, src)
+		case recolor:
+			kernel.Recolor(scratch, src, &l.recolor)
+		case fade:
+			kernel.Fade(scratch, src, l.alpha)
+		case trim:
 			kernel.Copy(scratch, src)
+			l.trim(scratch, piece.rect)
 		}
-		l.trim(scratch, piece.rect)
+		src = scratch
 	}
-	return scratch
-}
-
-// renderInto writes an opaque piece to dst, once, and does not read dst.
-func (p *painter) renderInto(dst kernel.Block, piece piece) {
-	l := piece.layer
-	scratch := kernel.Packed(p.shaded, dst.Size())
-	switch todo := piece.steps(); {
-	case todo != 0:
-		l.shade(dst, scratch, p.sample(scratch, l, piece.rect), todo)
-	case l.method == stretched && !l.turned:
-		p.stretch(dst, l, piece.rect)
-	default:
-		kernel.Copy(dst, p.sample(scratch, l, piece.rect))
-	}
+	return src
 }
 
 func (p piece) steps() steps {
@@ -157,25 +150,8 @@ func (p piece) steps() steps {
 	return p.layer.steps
 }
 
-// shade takes src through some steps. The last writes to dst, the others to scratch.
-func (l *layer) shade(dst, scratch, src kernel.Block, todo steps) {
-	for todo != 0 {
-		step, out := todo&-todo, scratch
-		if todo &^= step; todo == 0 {
-			out = dst
-		}
-		switch step {
-		case swizzle:
-			kernel.Swizzle(out, src, l.swap, l.setAlpha)
-		case decode:
-			kernel.Recolor(out, src, &l.decode)
-		case premultiply:
-			kernel.Premultiply(out, src)
-		case recolor:
-			kernel.Recolor(out, src, &l.recolor)
-		case fade:
-			kernel.Fade(out, src, l.alpha)
-		}
-		src = out
-	}
+// plain reports whether the piece is in its buffer as it will be shown, and so needs no scratch memory.
+func (p piece) plain() bool {
+	l := p.layer
+	return l.method == direct && !l.turned && !packed(l.buffer.Format) && p.steps() == 0
 }

@@ -166,7 +166,7 @@ func (p *painter) stretch(dst kernel.Block, l *layer, r image.Rectangle) {
 		if held[y&1] != y {
 			held[y&1] = y
 			part := image.Rect(left, y, right, y+1)
-			kernel.Resample(row, p.fetch(kernel.Packed(p.unpacked, part.Size()), l, part).Row(0), left, index, weights)
+			kernel.Resample(row, p.fetch(kernel.Packed(p.unpacked, part.Size()), l, part), left, index, weights)
 		}
 		return row
 	}

@@ -11,10 +11,10 @@ import (
 
 const (
 	// tilePixels makes a tile, with its scratch copies, fit a small second-level cache.
-	tilePixels = 32 << 10
+	tilePixels = 16 << 10
 	// turnedTileWidth is the width of tiles that mostly show quarter-turned
 	// layers, whose rows in memory run down the screen.
-	turnedTileWidth = 128
+	turnedTileWidth = 64
 	// maxExposed stops a tile from being cut into slivers by many small opaque layers.
 	maxExposed = 16
 )
@@ -58,6 +58,7 @@ func pixels(r image.Rectangle) int { return r.Dx() * r.Dy() }
 type painter struct {
 	exposed compose.Region
 	pieces  []piece // front to back
+	stack   kernel.Stack
 	walk    kernel.Walk
 
 	// Scratch memory. Pages that a scene does not need are never touched.
@@ -90,7 +91,9 @@ func (p *painter) paint(j *job, tile image.Rectangle) {
 		return
 	}
 	for _, piece := range p.pieces {
-		p.renderInto(j.target.Sub(piece.rect), piece)
+		src := p.render(kernel.Packed(p.canvas, piece.rect.Size()), piece)
+		p.stack.Push(src)
+		p.stack.Flush(j.target.Sub(piece.rect), src)
 	}
 }
 
@@ -125,28 +128,45 @@ func (p *painter) addPieces(l *layer, part image.Rectangle) {
 	}
 }
 
-// blend draws the pieces back to front. Where it can, it reads the lowest
-// straight from its buffer and blends the highest straight into the target.
+// blend draws the pieces back to front. Those on top that fill the tile and
+// need no work of their own are blended on the way to the target.
 func (p *painter) blend(target kernel.Block, tile image.Rectangle) {
+	top := 0
+	for top < min(len(p.pieces), kernel.MaxStack)-1 && p.pieces[top].rect == tile && p.pieces[top].plain() && !p.pieces[top].opaque {
+		top++
+	}
+	under := p.flatten(p.pieces[top:], tile)
+	p.stack.Push(under)
+	for _, piece := range slices.Backward(p.pieces[:top]) {
+		p.stack.Push(p.render(kernel.Block{}, piece))
+	}
+	// The next tile is below this one, and probably starts with the same layer.
+	next := p.pieces[len(p.pieces)-1]
+	next.rect = next.rect.Add(image.Pt(0, tile.Dy())).Intersect(next.layer.clip)
+	if top < len(p.pieces)-1 && !next.rect.Empty() && next.plain() {
+		under = p.render(kernel.Block{}, next)
+	}
+	p.stack.Flush(target, under)
+}
+
+// flatten returns the blend of pieces that cover a tile between them.
+func (p *painter) flatten(pieces []piece, tile image.Rectangle) kernel.Block {
 	canvas := kernel.Packed(p.canvas, tile.Size())
-	pieces, under := p.pieces, canvas
-	lowest, next := pieces[len(pieces)-1], pieces[len(pieces)-2]
-	if lowest.rect == tile && lowest.layer.method == direct && next.rect == tile && !next.opaque {
-		under, pieces = p.render(canvas, lowest), pieces[:len(pieces)-1]
+	if len(pieces) == 1 {
+		return p.render(canvas, pieces[0])
 	}
 	for i, piece := range slices.Backward(pieces) {
-		part := piece.rect.Sub(tile.Min)
+		part := canvas.Sub(piece.rect.Sub(tile.Min))
 		if piece.opaque {
-			p.renderInto(canvas.Sub(part), piece)
+			kernel.Copy(part, p.render(part, piece))
 			continue
 		}
 		src := p.render(kernel.Packed(p.shaded, part.Size()), piece)
-		if i == 0 && piece.rect == tile {
-			kernel.Over(target, under, src)
-			return
+		ahead := src
+		if i > 0 && pieces[i-1].plain() {
+			ahead = p.render(kernel.Block{}, pieces[i-1])
 		}
-		kernel.Over(canvas.Sub(part), under.Sub(part), src)
-		under = canvas
+		kernel.Over(part, src, ahead)
 	}
-	kernel.Copy(target, canvas)
+	return canvas
 }

@@ -5,7 +5,7 @@ package kernel
 // assembly is AVX2 on amd64 and NEON on arm64.
 var assembly = routines{
 	copy: copyVector, swizzle: swizzleVector, transpose: transposeVector,
-	over: overVector, fade: fadeVector, premultiply: premultiplyVector, recolor: recolorVector,
+	over: overVector, stack: stackVector, fade: fadeVector, premultiply: premultiplyVector, recolor: recolorVector,
 	mix: mixVector, resample: resampleVector, warp: warpVector,
 	unpack565: unpack565Vector, unpackNV12: unpackNV12Vector,
 }
@@ -13,12 +13,13 @@ var assembly = routines{
 func copyVector(dst, src *byte, dstStride, srcStride, w, h int)
 func swizzleVector(dst, src *byte, dstStride, srcStride, w, h int, order, set uint32)
 func transposeVector(dst, src *byte, dstStride, srcStride, w, h int)
-func overVector(dst, under, src *byte, dstStride, underStride, srcStride, w, h int)
+func overVector(dst, src *byte, dstStride, srcStride, w, h int, ahead *byte, aheadStride int)
+func stackVector(dst, ahead *byte, dstStride, aheadStride, w, h int, rows *cursor, n int, bypass bool)
 func fadeVector(dst, src *byte, dstStride, srcStride, w, h int, alpha uint32)
 func premultiplyVector(dst, src *byte, dstStride, srcStride, w, h int)
 func recolorVector(dst, src *byte, dstStride, srcStride, w, h int, m *Matrix)
 func mixVector(dst, a, b *byte, n int, weight Weight)
-func resampleVector(dst, src *byte, first int, index *int32, weights *Weight, n int)
+func resampleVector(dst, src *byte, first int, index *int32, weights *Weight, n, srcStride int)
 func warpVector(dst, src *byte, n int, walk *Walk)
 func unpack565Vector(dst, src *byte, n int)
 func unpackNV12Vector(dst, luma, chroma *byte, n int)

@@ -12,25 +12,26 @@ TEXT ·copyVector(SB), NOSPLIT, $0-48
 	SHLQ $0x02, CX
 	MOVQ dst+0(FP), BX
 	MOVQ dstStride+16(FP), SI
-	MOVQ src+8(FP), R8
-	MOVQ srcStride+24(FP), R9
+	MOVQ src+8(FP), DI
+	MOVQ srcStride+24(FP), R8
 
 row:
-	LEAQ (BX)(SI*1), DI
-	LEAQ (R8)(R9*1), R10
 	XORQ AX, AX
 
 pixels:
-	PREFETCHT0 (R10)(AX*1)
-	VMOVDQU    (R8)(AX*1), Y0
+	PREFETCHT0 2048(DI)(AX*1)
+	VMOVDQU    (DI)(AX*1), Y0
 	VMOVDQU    Y0, (BX)(AX*1)
 	ADDQ       $0x20, AX
 	CMPQ       AX, CX
 	JB         pixels
-	MOVQ       DI, BX
-	MOVQ       R10, R8
 	DECQ       DX
-	JNZ        row
+	JZ         done
+	ADDQ       SI, BX
+	ADDQ       R8, DI
+	JMP        row
+
+done:
 	VZEROUPPER
 	RET
 
@@ -49,27 +50,28 @@ TEXT ·swizzleVector(SB), NOSPLIT, $0-56
 	SHLQ         $0x02, CX
 	MOVQ         dst+0(FP), BX
 	MOVQ         dstStride+16(FP), SI
-	MOVQ         src+8(FP), R8
-	MOVQ         srcStride+24(FP), R9
+	MOVQ         src+8(FP), DI
+	MOVQ         srcStride+24(FP), R8
 
 row:
-	LEAQ (BX)(SI*1), DI
-	LEAQ (R8)(R9*1), R10
 	XORQ AX, AX
 
 pixels:
-	PREFETCHT0 (R10)(AX*1)
-	VMOVDQU    (R8)(AX*1), Y2
+	PREFETCHT0 2048(DI)(AX*1)
+	VMOVDQU    (DI)(AX*1), Y2
 	VPSHUFB    Y0, Y2, Y2
 	VPOR       Y1, Y2, Y2
 	VMOVDQU    Y2, (BX)(AX*1)
 	ADDQ       $0x20, AX
 	CMPQ       AX, CX
 	JB         pixels
-	MOVQ       DI, BX
-	MOVQ       R10, R8
 	DECQ       DX
-	JNZ        row
+	JZ         done
+	ADDQ       SI, BX
+	ADDQ       R8, DI
+	JMP        row
+
+done:
 	VZEROUPPER
 	RET
 
@@ -160,7 +162,7 @@ square:
 	VZEROUPPER
 	RET
 
-// func overVector(dst *byte, under *byte, src *byte, dstStride int, underStride int, srcStride int, w int, h int)
+// func overVector(dst *byte, src *byte, dstStride int, srcStride int, w int, h int, ahead *byte, aheadStride int)
 // Requires: AVX, AVX2, MMX+
 TEXT ·overVector(SB), NOSPLIT, $0-64
 	VMOVDQU lowByte<>+0(SB), Y0
@@ -168,35 +170,31 @@ TEXT ·overVector(SB), NOSPLIT, $0-64
 	VMOVDQU reciprocal<>+0(SB), Y2
 	VMOVDQU alphaFactors<>+0(SB), Y3
 	VMOVDQU lowByte<>+0(SB), Y4
-	MOVQ    w+48(FP), CX
-	MOVQ    h+56(FP), DX
+	MOVQ    w+32(FP), CX
+	MOVQ    h+40(FP), DX
 	SHLQ    $0x02, CX
 	MOVQ    dst+0(FP), BX
-	MOVQ    dstStride+24(FP), SI
-	MOVQ    under+8(FP), R8
-	MOVQ    underStride+32(FP), R9
-	MOVQ    src+16(FP), R11
-	MOVQ    srcStride+40(FP), R12
+	MOVQ    dstStride+16(FP), SI
+	MOVQ    src+8(FP), DI
+	MOVQ    srcStride+24(FP), R8
+	MOVQ    ahead+48(FP), R9
+	MOVQ    aheadStride+56(FP), R10
 
 row:
-	LEAQ (BX)(SI*1), DI
-	LEAQ (R8)(R9*1), R10
-	LEAQ (R11)(R12*1), R13
 	XORQ AX, AX
 
 pixels:
-	PREFETCHT0 (R10)(AX*1)
-	PREFETCHT0 (R13)(AX*1)
-	VMOVDQU    (R11)(AX*1), Y5
-	VPSHUFB    Y3, Y5, Y6
-	VPXOR      Y4, Y6, Y6
-	VMOVDQU    (R8)(AX*1), Y7
-	VPAND      Y0, Y7, Y8
-	VPMULLW    Y6, Y8, Y8
+	PREFETCHT0 (R9)(AX*1)
+	VMOVDQU    (DI)(AX*1), Y5
+	VMOVDQU    (BX)(AX*1), Y6
+	VPSHUFB    Y3, Y5, Y7
+	VPXOR      Y4, Y7, Y7
+	VPAND      Y0, Y6, Y8
+	VPMULLW    Y7, Y8, Y8
 	VPADDW     Y1, Y8, Y8
 	VPMULHUW   Y2, Y8, Y8
-	VPSRLW     $0x08, Y7, Y7
-	VPMULLW    Y6, Y7, Y6
+	VPSRLW     $0x08, Y6, Y6
+	VPMULLW    Y7, Y6, Y6
 	VPADDW     Y1, Y6, Y6
 	VPMULHUW   Y2, Y6, Y6
 	VPSLLW     $0x08, Y6, Y6
@@ -206,11 +204,14 @@ pixels:
 	ADDQ       $0x20, AX
 	CMPQ       AX, CX
 	JB         pixels
-	MOVQ       DI, BX
-	MOVQ       R10, R8
-	MOVQ       R13, R11
 	DECQ       DX
-	JNZ        row
+	JZ         done
+	ADDQ       SI, BX
+	ADDQ       R8, DI
+	ADDQ       R10, R9
+	JMP        row
+
+done:
 	VZEROUPPER
 	RET
 
@@ -238,6 +239,94 @@ DATA alphaFactors<>+16(SB)/8, $0x8007800780038003
 DATA alphaFactors<>+24(SB)/8, $0x800f800f800b800b
 GLOBL alphaFactors<>(SB), RODATA|NOPTR, $32
 
+// func stackVector(dst *byte, ahead *byte, dstStride int, aheadStride int, w int, h int, rows *byte, n int, bypass bool)
+// Requires: AVX, AVX2, MMX+
+TEXT ·stackVector(SB), NOSPLIT, $0-65
+	VMOVDQU lowByte<>+0(SB), Y0
+	VMOVDQU half<>+0(SB), Y1
+	VMOVDQU reciprocal<>+0(SB), Y2
+	VMOVDQU alphaFactors<>+0(SB), Y3
+	VMOVDQU lowByte<>+0(SB), Y4
+	MOVQ    rows+48(FP), AX
+	MOVQ    n+56(FP), CX
+	MOVBQZX bypass+64(FP), DX
+	IMUL3Q  $0x10, CX, CX
+	ADDQ    AX, CX
+	MOVQ    w+32(FP), R8
+	MOVQ    h+40(FP), R9
+	SHLQ    $0x02, R8
+	MOVQ    dst+0(FP), R10
+	MOVQ    dstStride+16(FP), R11
+	MOVQ    ahead+8(FP), R12
+	MOVQ    aheadStride+24(FP), R13
+
+row:
+	XORQ DI, DI
+
+pixels:
+	PREFETCHT1 (R12)(DI*1)
+	MOVQ       AX, BX
+	MOVQ       (BX), SI
+	PREFETCHT0 512(SI)(DI*1)
+	VMOVDQU    (SI)(DI*1), Y5
+	ADDQ       $0x10, BX
+	CMPQ       BX, CX
+	JEQ        store
+
+layer:
+	MOVQ       (BX), SI
+	PREFETCHT0 512(SI)(DI*1)
+	VMOVDQU    (SI)(DI*1), Y6
+	VPSHUFB    Y3, Y6, Y7
+	VPXOR      Y4, Y7, Y7
+	VPAND      Y0, Y5, Y8
+	VPMULLW    Y7, Y8, Y8
+	VPADDW     Y1, Y8, Y8
+	VPMULHUW   Y2, Y8, Y8
+	VPSRLW     $0x08, Y5, Y5
+	VPMULLW    Y7, Y5, Y5
+	VPADDW     Y1, Y5, Y5
+	VPMULHUW   Y2, Y5, Y5
+	VPSLLW     $0x08, Y5, Y5
+	VPOR       Y8, Y5, Y5
+	VPADDUSB   Y6, Y5, Y5
+	VMOVDQA    Y5, Y5
+	ADDQ       $0x10, BX
+	CMPQ       BX, CX
+	JNE        layer
+
+store:
+	TESTQ    DX, DX
+	JZ       cached
+	VMOVNTDQ Y5, (R10)(DI*1)
+	JMP      stored
+
+cached:
+	VMOVDQU Y5, (R10)(DI*1)
+
+stored:
+	ADDQ $0x20, DI
+	CMPQ DI, R8
+	JB   pixels
+	DECQ R9
+	JZ   done
+	ADDQ R11, R10
+	ADDQ R13, R12
+	MOVQ AX, BX
+
+down:
+	MOVQ 8(BX), SI
+	ADDQ SI, (BX)
+	ADDQ $0x10, BX
+	CMPQ BX, CX
+	JNE  down
+	JMP  row
+
+done:
+	SFENCE
+	VZEROUPPER
+	RET
+
 // func fadeVector(dst *byte, src *byte, dstStride int, srcStride int, w int, h int, alpha uint32)
 // Requires: AVX, AVX2, MMX+
 TEXT ·fadeVector(SB), NOSPLIT, $0-52
@@ -253,17 +342,15 @@ TEXT ·fadeVector(SB), NOSPLIT, $0-52
 	SHLQ         $0x02, CX
 	MOVQ         dst+0(FP), BX
 	MOVQ         dstStride+16(FP), SI
-	MOVQ         src+8(FP), R8
-	MOVQ         srcStride+24(FP), R9
+	MOVQ         src+8(FP), DI
+	MOVQ         srcStride+24(FP), R8
 
 row:
-	LEAQ (BX)(SI*1), DI
-	LEAQ (R8)(R9*1), R10
 	XORQ AX, AX
 
 pixels:
-	PREFETCHT0 (R10)(AX*1)
-	VMOVDQU    (R8)(AX*1), Y4
+	PREFETCHT0 2048(DI)(AX*1)
+	VMOVDQU    (DI)(AX*1), Y4
 	VPAND      Y0, Y4, Y5
 	VPMULLW    Y3, Y5, Y5
 	VPADDW     Y1, Y5, Y5
@@ -278,10 +365,13 @@ pixels:
 	ADDQ       $0x20, AX
 	CMPQ       AX, CX
 	JB         pixels
-	MOVQ       DI, BX
-	MOVQ       R10, R8
 	DECQ       DX
-	JNZ        row
+	JZ         done
+	ADDQ       SI, BX
+	ADDQ       R8, DI
+	JMP        row
+
+done:
 	VZEROUPPER
 	RET
 
@@ -298,17 +388,15 @@ TEXT ·premultiplyVector(SB), NOSPLIT, $0-48
 	SHLQ    $0x02, CX
 	MOVQ    dst+0(FP), BX
 	MOVQ    dstStride+16(FP), SI
-	MOVQ    src+8(FP), R8
-	MOVQ    srcStride+24(FP), R9
+	MOVQ    src+8(FP), DI
+	MOVQ    srcStride+24(FP), R8
 
 row:
-	LEAQ (BX)(SI*1), DI
-	LEAQ (R8)(R9*1), R10
 	XORQ AX, AX
 
 pixels:
-	PREFETCHT0 (R10)(AX*1)
-	VMOVDQU    (R8)(AX*1), Y5
+	PREFETCHT0 2048(DI)(AX*1)
+	VMOVDQU    (DI)(AX*1), Y5
 	VPOR       Y4, Y5, Y6
 	VPSHUFB    Y3, Y5, Y5
 	VPAND      Y0, Y6, Y7
@@ -325,10 +413,13 @@ pixels:
 	ADDQ       $0x20, AX
 	CMPQ       AX, CX
 	JB         pixels
-	MOVQ       DI, BX
-	MOVQ       R10, R8
 	DECQ       DX
-	JNZ        row
+	JZ         done
+	ADDQ       SI, BX
+	ADDQ       R8, DI
+	JMP        row
+
+done:
 	VZEROUPPER
 	RET
 
@@ -355,17 +446,15 @@ TEXT ·recolorVector(SB), NOSPLIT, $0-56
 	SHLQ         $0x02, CX
 	MOVQ         dst+0(FP), BX
 	MOVQ         dstStride+16(FP), SI
-	MOVQ         src+8(FP), R8
-	MOVQ         srcStride+24(FP), R9
+	MOVQ         src+8(FP), DI
+	MOVQ         srcStride+24(FP), R8
 
 row:
-	LEAQ (BX)(SI*1), DI
-	LEAQ (R8)(R9*1), R10
 	XORQ AX, AX
 
 pixels:
-	PREFETCHT0 (R10)(AX*1)
-	VMOVDQU    (R8)(AX*1), Y8
+	PREFETCHT0 2048(DI)(AX*1)
+	VMOVDQU    (DI)(AX*1), Y8
 	VPSHUFB    firstPair<>+0(SB), Y8, Y9
 	VPSHUFB    secondPair<>+0(SB), Y8, Y10
 	VPSRLD     $0x18, Y8, Y11
@@ -394,10 +483,13 @@ pixels:
 	ADDQ       $0x20, AX
 	CMPQ       AX, CX
 	JB         pixels
-	MOVQ       DI, BX
-	MOVQ       R10, R8
 	DECQ       DX
-	JNZ        row
+	JZ         done
+	ADDQ       SI, BX
+	ADDQ       R8, DI
+	JMP        row
+
+done:
 	VZEROUPPER
 	RET
 
@@ -461,9 +553,9 @@ DATA minusOneOver128<>+16(SB)/8, $0xff00ff00ff00ff00
 DATA minusOneOver128<>+24(SB)/8, $0xff00ff00ff00ff00
 GLOBL minusOneOver128<>(SB), RODATA|NOPTR, $32
 
-// func resampleVector(dst *byte, src *byte, first int, index *int32, weights *uint32, n int)
-// Requires: AVX, AVX2
-TEXT ·resampleVector(SB), NOSPLIT, $0-48
+// func resampleVector(dst *byte, src *byte, first int, index *int32, weights *uint32, n int, srcStride int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·resampleVector(SB), NOSPLIT, $0-56
 	VMOVDQU minusOneOver128<>+0(SB), Y0
 	VMOVDQU pairUp<>+0(SB), Y1
 	MOVQ    src+8(FP), AX
@@ -472,35 +564,38 @@ TEXT ·resampleVector(SB), NOSPLIT, $0-48
 	MOVQ    weights+32(FP), BX
 	SHLQ    $0x02, CX
 	SUBQ    CX, AX
-	MOVQ    dst+0(FP), CX
-	MOVQ    n+40(FP), SI
-	XORQ    DI, DI
+	MOVQ    srcStride+48(FP), CX
+	ADDQ    AX, CX
+	MOVQ    dst+0(FP), SI
+	MOVQ    n+40(FP), DI
+	XORQ    R8, R8
 
 pixels:
-	VMOVDQU      (BX)(DI*4), Y2
+	VMOVDQU      (BX)(R8*4), Y2
 	VPUNPCKLDQ   Y2, Y2, Y3
 	VPUNPCKHDQ   Y2, Y2, Y2
-	MOVL         4(DX)(DI*4), R8
-	VPBROADCASTQ (AX)(R8*4), Y4
-	MOVL         (DX)(DI*4), R8
-	VPBROADCASTQ (AX)(R8*4), Y5
+	MOVL         4(DX)(R8*4), R9
+	VPBROADCASTQ (AX)(R9*4), Y4
+	MOVL         (DX)(R8*4), R9
+	PREFETCHT0   (CX)(R9*4)
+	VPBROADCASTQ (AX)(R9*4), Y5
 	VPBLENDD     $0xcc, Y4, Y5, Y4
-	MOVL         20(DX)(DI*4), R8
-	VPBROADCASTQ (AX)(R8*4), Y5
-	MOVL         16(DX)(DI*4), R8
-	VPBROADCASTQ (AX)(R8*4), Y6
+	MOVL         20(DX)(R8*4), R9
+	VPBROADCASTQ (AX)(R9*4), Y5
+	MOVL         16(DX)(R8*4), R9
+	VPBROADCASTQ (AX)(R9*4), Y6
 	VPBLENDD     $0xcc, Y5, Y6, Y5
 	VPBLENDD     $0xf0, Y5, Y4, Y4
 	VPSHUFB      Y1, Y4, Y4
-	MOVL         12(DX)(DI*4), R8
-	VPBROADCASTQ (AX)(R8*4), Y5
-	MOVL         8(DX)(DI*4), R8
-	VPBROADCASTQ (AX)(R8*4), Y6
+	MOVL         12(DX)(R8*4), R9
+	VPBROADCASTQ (AX)(R9*4), Y5
+	MOVL         8(DX)(R8*4), R9
+	VPBROADCASTQ (AX)(R9*4), Y6
 	VPBLENDD     $0xcc, Y5, Y6, Y5
-	MOVL         28(DX)(DI*4), R8
-	VPBROADCASTQ (AX)(R8*4), Y6
-	MOVL         24(DX)(DI*4), R8
-	VPBROADCASTQ (AX)(R8*4), Y7
+	MOVL         28(DX)(R8*4), R9
+	VPBROADCASTQ (AX)(R9*4), Y6
+	MOVL         24(DX)(R8*4), R9
+	VPBROADCASTQ (AX)(R9*4), Y7
 	VPBLENDD     $0xcc, Y6, Y7, Y6
 	VPBLENDD     $0xf0, Y6, Y5, Y5
 	VPSHUFB      Y1, Y5, Y5
@@ -509,9 +604,9 @@ pixels:
 	VPMADDUBSW   Y2, Y5, Y2
 	VPMULHRSW    Y0, Y2, Y2
 	VPACKUSWB    Y2, Y3, Y2
-	VMOVDQU      Y2, (CX)(DI*4)
-	ADDQ         $0x08, DI
-	CMPQ         DI, SI
+	VMOVDQU      Y2, (SI)(R8*4)
+	ADDQ         $0x08, R8
+	CMPQ         R8, DI
 	JB           pixels
 	VZEROUPPER
 	RET

@@ -22,26 +22,30 @@ func addSaturating(p, q uint32) uint32 {
 	return even&evenBytes | odd&evenBytes<<8
 }
 
-// Over sets dst to src blended over under.
-func Over(dst, under, src Block) {
+func over(p, under uint32) uint32 {
+	if p >= 0xff000000 {
+		return p
+	}
+	return addSaturating(p, scale(under, 255-p>>24))
+}
+
+// Over blends src over dst. Meanwhile it asks the cache for as many pixels of
+// ahead, which the caller will read next; that block's size does not matter.
+func Over(dst, src, ahead Block) {
 	n := vectorPart(dst.W)
 	if n > 0 {
-		vector.over(dst.start(n, dst.H), under.start(n, dst.H), src.start(n, dst.H), dst.Stride, under.Stride, src.Stride, n, dst.H)
+		vector.over(dst.start(n, dst.H), src.start(n, dst.H), dst.Stride, src.Stride, n, dst.H, ahead.start(1, 1), ahead.Stride)
 	}
 	if n < dst.W {
-		overPortable(dst.from(n), under.from(n), src.from(n))
+		overPortable(dst.from(n), src.from(n))
 	}
 }
 
-func overPortable(dst, under, src Block) {
+func overPortable(dst, src Block) {
 	for y := range dst.H {
-		d, u, s := dst.Row(y), under.Row(y), src.Row(y)
+		d, s := dst.Row(y), src.Row(y)
 		for i := 0; i < len(d); i += 4 {
-			p := load(s, i)
-			if p < 0xff000000 {
-				p = addSaturating(p, scale(load(u, i), 255-p>>24))
-			}
-			store(d, i, p)
+			store(d, i, over(load(s, i), load(d, i)))
 		}
 	}
 }

@@ -62,8 +62,3 @@ func (b Block) start(w, h int) *byte {
 
 func load(pix []byte, at int) uint32     { return binary.LittleEndian.Uint32(pix[at : at+4]) }
 func store(pix []byte, at int, p uint32) { binary.LittleEndian.PutUint32(pix[at:at+4], p) }
-
-// Same reports whether two blocks are the same memory, read the same way.
-func (b Block) Same(c Block) bool {
-	return &b.Pix[b.Origin] == &c.Pix[c.Origin] && b.Stride == c.Stride
-}

@@ -43,16 +43,16 @@ func mixPortable(dst, a, b []byte, weight Weight) {
 }
 
 // Resample fills a row with one pixel for each index, mixed from the pixel with
-// that number and the next. src starts at pixel number first. The indexes must
-// be in rising or in falling order.
-func Resample(dst, src []byte, first int, index []int32, weights []Weight) {
-	n := vectorPart(len(index))
+// that number and the next. src is one row, from pixel number first on; the row
+// below it is prefetched. The indexes must be in rising or in falling order.
+func Resample(dst []byte, src Block, first int, index []int32, weights []Weight) {
+	row, n := src.Row(0), vectorPart(len(index))
 	if n > 0 {
 		low, high := int(min(index[0], index[n-1])), int(max(index[0], index[n-1]))
-		_, _, _, _ = dst[4*n-1], weights[n-1], src[4*(low-first)], src[4*(high-first)+7]
-		vector.resample(&dst[0], &src[0], first, &index[0], &weights[0], n)
+		_, _, _, _ = dst[4*n-1], weights[n-1], row[4*(low-first)], row[4*(high-first)+7]
+		vector.resample(&dst[0], &row[0], first, &index[0], &weights[0], n, src.Stride)
 	}
-	resamplePortable(dst[4*n:], src, first, index[n:], weights[n:])
+	resamplePortable(dst[4*n:], row, first, index[n:], weights[n:])
 }
 
 func resamplePortable(dst, src []byte, first int, index []int32, weights []Weight) {

@@ -41,7 +41,7 @@ func (b *bench) bytes(n int) []byte {
 }
 
 func (b *bench) upright(size image.Point) Block {
-	stride := 4*size.X + b.IntN(2)*b.IntN(40)
+	stride := [...]int{4 * size.X, 4*size.X + b.IntN(40), (4*size.X + 31) &^ 31}[b.IntN(3)]
 	return Block{Pix: b.bytes(stride*(size.Y-1) + 4*size.X), Stride: stride, W: size.X, H: size.Y}
 }
 
@@ -70,8 +70,15 @@ var operations = map[string]func(b *bench, size image.Point){
 		Swizzle(dst, src, b.IntN(2) == 0, b.IntN(2) == 0)
 	},
 	"Over": func(b *bench, size image.Point) {
-		dst, under := b.pair(size)
-		Over(dst, under, b.block(size))
+		Over(b.block(size), b.block(size), b.block(image.Pt(1, 1)))
+	},
+	"Stack": func(b *bench, size image.Point) {
+		size.X += b.IntN(2) * 64
+		var stack Stack
+		for range 1 + b.IntN(MaxStack) {
+			stack.Push(b.block(size))
+		}
+		stack.Flush(b.block(size), b.block(image.Pt(1, 1)))
 	},
 	"Fade": func(b *bench, size image.Point) {
 		dst, src := b.pair(size)
@@ -101,7 +108,7 @@ var operations = map[string]func(b *bench, size image.Point){
 		if slices.Sort(index); b.IntN(2) == 0 {
 			slices.Reverse(index)
 		}
-		Resample(b.bytes(4*size.X), b.bytes(4*width), first, index, weights)
+		Resample(b.bytes(4*size.X), b.upright(image.Pt(width, 1)), first, index, weights)
 	},
 	"Warp": func(b *bench, size image.Point) {
 		position := func(spread float64) int64 {

@@ -2,8 +2,11 @@ package kernel
 
 import "image"
 
-// Copy copies src to dst.
+// Copy copies src to dst, unless they are the same already.
 func Copy(dst, src Block) {
+	if dst.start(1, 1) == src.start(1, 1) && dst.Stride == src.Stride {
+		return
+	}
 	n := vectorPart(dst.W)
 	if n > 0 {
 		vector.copy(dst.start(n, dst.H), src.start(n, dst.H), dst.Stride, src.Stride, n, dst.H)

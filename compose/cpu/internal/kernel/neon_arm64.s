@@ -128,32 +128,82 @@ square:
 	BNE    strip
 	RET
 
+// OVER blends the channels in V4 to V7 over those in V0 to V3. V21 must be all ones.
+#define OVER \
+	VEOR V21.B8, V7.B8, V20.B8; \
+	SCALE(20, 0, 16); \
+	SCALE(20, 1, 17); \
+	SCALE(20, 2, 18); \
+	SCALE(20, 3, 19); \
+	UQADD_B(4, 0, 0); \
+	UQADD_B(5, 1, 1); \
+	UQADD_B(6, 2, 2); \
+	UQADD_B(7, 3, 3)
+
 TEXT ·overVector(SB), NOSPLIT, $0-64
-	MOVD  dst+0(FP), R0
-	MOVD  under+8(FP), R7
-	MOVD  src+16(FP), R1
-	MOVD  dstStride+24(FP), R2
-	MOVD  underStride+32(FP), R8
-	MOVD  srcStride+40(FP), R3
-	MOVD  w+48(FP), R4
-	MOVD  h+56(FP), R5
+	BLOCK_PARAMS
+	MOVD  ahead+48(FP), R7
+	MOVD  aheadStride+56(FP), R8
 	SUB   R4<<2, R8
 	VMOVI $255, V21.B8
 	EACH_EIGHT
-	LOAD_CHANNELS
-	VLD4.P 32(R7), [V4.B8, V5.B8, V6.B8, V7.B8]
-	VEOR   V21.B8, V3.B8, V20.B8
-	SCALE(20, 4, 16)
-	SCALE(20, 5, 17)
-	SCALE(20, 6, 18)
-	SCALE(20, 7, 19)
-	UQADD_B(4, 0, 0)
-	UQADD_B(5, 1, 1)
-	UQADD_B(6, 2, 2)
-	UQADD_B(7, 3, 3)
+	PRFM   (R7), PLDL1KEEP
+	ADD    $32, R7
+	VLD4   (R0), [V0.B8, V1.B8, V2.B8, V3.B8]
+	VLD4.P 32(R1), [V4.B8, V5.B8, V6.B8, V7.B8]
+	OVER
 	STORE_CHANNELS
 	END_ROW
 	ADD    R8, R7
+	END_BLOCK
+
+// NEXT_BLOCK points R11 at the present pixels of the block whose cursor is at R10, and moves R10 on.
+#define NEXT_BLOCK \
+	LDP.P cursor__size(R10), (R11, R12); \
+	MADD  R13, R11, R12, R11;            \
+	ADD   R9, R11;                       \
+	PRFM  256(R11), PLDL1STRM
+
+// These processors notice streaming stores by themselves, so bypass is not needed.
+TEXT ·stackVector(SB), NOSPLIT, $0-65
+	MOVD  dst+0(FP), R0
+	MOVD  ahead+8(FP), R1
+	MOVD  dstStride+16(FP), R2
+	MOVD  aheadStride+24(FP), R3
+	MOVD  w+32(FP), R4
+	MOVD  h+40(FP), R5
+	MOVD  rows+48(FP), R7
+	MOVD  n+56(FP), R8
+	MOVD  ZR, R9  // bytes done in this row
+	MOVD  ZR, R13 // rows done
+	VMOVI $255, V21.B8
+	EACH_EIGHT
+	PRFM (R1), PLDL2KEEP
+	ADD  $32, R1
+	MOVD R7, R10
+	NEXT_BLOCK
+	SUBS $1, R8, R14
+	BNE  blend
+	VLD1   (R11), [V0.B16, V1.B16]
+	VST1.P [V0.B16, V1.B16], 32(R0)
+	B      stored
+
+blend:
+	VLD4 (R11), [V0.B8, V1.B8, V2.B8, V3.B8]
+
+layer:
+	NEXT_BLOCK
+	VLD4 (R11), [V4.B8, V5.B8, V6.B8, V7.B8]
+	OVER
+	SUBS $1, R14
+	BNE  layer
+	STORE_CHANNELS
+
+stored:
+	ADD  $32, R9
+	END_ROW
+	MOVD ZR, R9
+	ADD  $1, R13
 	END_BLOCK
 
 TEXT ·fadeVector(SB), NOSPLIT, $0-52
@@ -247,13 +297,14 @@ pixels:
 	ADD    R7<<2, R1, R7; \
 	VLD1   (R7), lane
 
-TEXT ·resampleVector(SB), NOSPLIT, $0-48
+TEXT ·resampleVector(SB), NOSPLIT, $0-56
 	MOVD  dst+0(FP), R0
 	MOVD  src+8(FP), R1
 	MOVD  first+16(FP), R7
 	MOVD  index+24(FP), R2
 	MOVD  weights+32(FP), R3
 	MOVD  n+40(FP), R6
+	MOVD  srcStride+48(FP), R8
 	SUB   R7<<2, R1
 	VMOVI $0, V29.B16
 
@@ -262,6 +313,8 @@ pixels:
 	PAIR(V0.D[1])
 	PAIR(V1.D[0])
 	PAIR(V1.D[1])
+	ADD    R8, R7
+	PRFM   (R7), PLDL1KEEP
 	VUZP1  V1.S4, V0.S4, V2.S4
 	VUZP2  V1.S4, V0.S4, V3.S4
 	VLD1.P 16(R3), [V4.S4]

@@ -23,14 +23,70 @@ func alphaFactors() vec {
 	return load(constant("alphaFactors", 3, none, 3, none, 7, none, 7, none, 11, none, 11, none, 15, none, 15, none))
 }
 
-func over() {
-	function("over", "dst, under, src *byte, dstStride, underStride, srcStride, w, h int")
+// blender returns a function that blends src over under.
+func blender() func(src, under vec) vec {
 	scale, alphas, whole := scaler(), alphaFactors(), load(words("lowByte", 0xff))
-	eachEight([]string{"dst", "under", "src"}, func(at []Mem) {
-		src := load(at[2])
-		through := do(xor, whole, do(VPSHUFB, alphas, src))
-		VMOVDQU(do(VPADDUSB, src, scale(load(at[1]), through)), at[0])
+	return func(src, under vec) vec {
+		return do(VPADDUSB, src, scale(under, do(xor, whole, do(VPSHUFB, alphas, src))))
+	}
+}
+
+func over() {
+	function("over", blockParams+", ahead *byte, aheadStride int")
+	over := blender()
+	eachEight([]string{"dst", "src", "ahead"}, func(at []Mem) {
+		PREFETCHT0(at[2])
+		VMOVDQU(over(load(at[1]), load(at[0])), at[0])
+	}, nil)
+	finish()
+}
+
+func stack() {
+	function("stack", "dst, ahead *byte, dstStride, aheadStride, w, h int, rows *byte, n int, bypass bool")
+	const cursorSize, strideField = 16, 8
+	over, first, end, bypass := blender(), param("rows"), param("n"), Load(Param("bypass"), GP64())
+	IMUL3Q(Imm(cursorSize), end, end)
+	ADDQ(first, end)
+	cursor, row := GP64(), GP64()
+	advance := func() {
+		ADDQ(Imm(cursorSize), cursor)
+		CMPQ(cursor, end)
+	}
+	eachEight([]string{"dst", "ahead"}, func(at []Mem) {
+		read := func() vec {
+			MOVQ(Mem{Base: cursor}, row)
+			pixels := Mem{Base: row, Index: at[0].Index, Scale: 1}
+			PREFETCHT0(pixels.Offset(512))
+			return load(pixels)
+		}
+		PREFETCHT1(at[1])
+		MOVQ(first, cursor)
+		sum := read()
+		advance()
+		JEQ(LabelRef("store"))
+		Label("layer")
+		VMOVDQA(over(read(), sum), sum)
+		advance()
+		JNE(LabelRef("layer"))
+
+		Label("store")
+		TESTQ(bypass, bypass)
+		JZ(LabelRef("cached"))
+		VMOVNTDQ(sum, at[0])
+		JMP(LabelRef("stored"))
+		Label("cached")
+		VMOVDQU(sum, at[0])
+		Label("stored")
+	}, func() {
+		MOVQ(first, cursor)
+		Label("down")
+		MOVQ(Mem{Base: cursor, Disp: strideField}, row)
+		ADDQ(row, Mem{Base: cursor})
+		advance()
+		JNE(LabelRef("down"))
 	})
+	SFENCE()
+	finish()
 }
 
 func fade() {

@@ -34,15 +34,20 @@ func mix() {
 
 // resample loads each pair of pixels by itself, which beats a gather on most processors.
 func resample() {
-	function("resample", "dst, src *byte, first int, index *int32, weights *uint32, n int")
+	function("resample", "dst, src *byte, first int, index *int32, weights *uint32, n, srcStride int")
 	weigh, pairUp := weigher(), load(constant("pairUp", 0, 4, 1, 5, 2, 6, 3, 7, 8, 12, 9, 13, 10, 14, 11, 15))
 	src, first, index, weights := param("src"), param("first"), param("index"), param("weights")
 	SHLQ(Imm(2), first)
 	SUBQ(first, src)
+	below := param("srcStride")
+	ADDQ(src, below)
 	fillRow(func(x reg.Register) vec {
 		pair := func(pixel int) vec {
 			number := GP64()
 			MOVL(Mem{Base: index, Index: x, Scale: 4, Disp: 4 * pixel}, number.As32())
+			if pixel == 0 {
+				PREFETCHT0(Mem{Base: below, Index: number, Scale: 4})
+			}
 			return do(VPBROADCASTQ, Mem{Base: src, Index: number, Scale: 4})
 		}
 		four := func(pixel int) vec {

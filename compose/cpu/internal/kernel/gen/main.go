@@ -22,6 +22,7 @@ func main() {
 	swizzle()
 	transpose()
 	over()
+	stack()
 	fade()
 	premultiply()
 	recolor()
@@ -50,40 +51,43 @@ type plane struct{ row, stride reg.Register }
 
 func planeParam(name string) plane { return plane{param(name), param(name + "Stride")} }
 
-// eachEight runs body on every eight pixels of the named blocks, of which the
-// first is the destination.
-func eachEight(names []string, body func(at []Mem)) {
-	planes, ahead, at := make([]plane, len(names)), make([]reg.Register, len(names)), make([]Mem, len(names))
+// eachEight runs body on every eight pixels of the named blocks. It calls
+// nextRow, if that is not nil, between rows.
+func eachEight(names []string, body func(at []Mem), nextRow func()) {
+	planes, at := make([]plane, len(names)), make([]Mem, len(names))
 	x, rowBytes, rows := GP64(), param("w"), param("h")
 	SHLQ(Imm(2), rowBytes)
 	for i, name := range names {
-		planes[i], ahead[i] = planeParam(name), GP64()
+		planes[i] = planeParam(name)
 		at[i] = Mem{Base: planes[i].row, Index: x, Scale: 1}
 	}
 	Label("row")
-	for i, p := range planes {
-		LEAQ(Mem{Base: p.row, Index: p.stride, Scale: 1}, ahead[i])
-	}
 	XORQ(x, x)
 	Label("pixels")
-	for _, next := range ahead[1:] {
-		PREFETCHT0(Mem{Base: next, Index: x, Scale: 1})
-	}
 	body(at)
 	ADDQ(Imm(32), x)
 	CMPQ(x, rowBytes)
 	JB(LabelRef("pixels"))
-	for i, p := range planes {
-		MOVQ(ahead[i], p.row)
-	}
 	DECQ(rows)
-	JNZ(LabelRef("row"))
-	finish()
+	JZ(LabelRef("done"))
+	for _, p := range planes {
+		ADDQ(p.stride, p.row)
+	}
+	if nextRow != nil {
+		nextRow()
+	}
+	JMP(LabelRef("row"))
+	Label("done")
 }
 
 // mapBlock sets each eight pixels of dst to f of those of src.
 func mapBlock(f func(pixels vec) vec) {
-	eachEight([]string{"dst", "src"}, func(at []Mem) { VMOVDQU(f(load(at[1])), at[0]) })
+	eachEight([]string{"dst", "src"}, func(at []Mem) {
+		// The processor's own prefetching stops at each page.
+		PREFETCHT0(at[1].Offset(2048))
+		VMOVDQU(f(load(at[1])), at[0])
+	}, nil)
+	finish()
 }
 
 // fillRow sets each eight of the n pixels of dst to f of their number.
