@@ -14,6 +14,7 @@ import (
 type Canvas struct {
 	img   *image.RGBA
 	scale float64
+	x, y  float64 // the origin, in pixels
 }
 
 // On returns a canvas over img, an *image.RGBA, with scale pixels to a unit.
@@ -22,20 +23,27 @@ func On(img draw.Image, scale float64) Canvas {
 	if !ok {
 		panic("paint: the surface's format must be ABGR8888 or XBGR8888")
 	}
-	return Canvas{rgba, scale}
+	return Canvas{img: rgba, scale: scale}
 }
 
-// Clear makes r, in pixels, transparent.
-func (c Canvas) Clear(r image.Rectangle) {
-	draw.Draw(c.img, r, image.Transparent, image.Point{}, draw.Src)
+// From moves the origin to a pixel.
+func (c Canvas) From(x, y float64) Canvas {
+	c.x, c.y = x, y
+	return c
+}
+
+// Cover paints the whole image.
+func (c Canvas) Cover(brush Brush) {
+	const far = 1e6
+	c.Fill(Shape{gfx.Rect{Left: -far, Top: -far, Right: far, Bottom: far}, func(_, _ float64) float64 { return -far }}, brush)
 }
 
 // Fill blends a brush over the inside of a shape.
 func (c Canvas) Fill(s Shape, brush Brush) {
-	area := gfx.Scale(c.scale, c.scale).Bounds(s.Bounds).Outer().Inset(-1).Intersect(c.img.Rect)
+	area := gfx.Scale(c.scale, c.scale).Then(gfx.Translate(c.x, c.y)).Bounds(s.Bounds).Outer().Inset(-1).Intersect(c.img.Rect)
 	for py := area.Min.Y; py < area.Max.Y; py++ {
 		for px := area.Min.X; px < area.Max.X; px++ {
-			x, y := (float64(px)+0.5)/c.scale, (float64(py)+0.5)/c.scale
+			x, y := (float64(px)+0.5-c.x)/c.scale, (float64(py)+0.5-c.y)/c.scale
 			if coverage := 0.5 - s.Distance(x, y)*c.scale; coverage > 0 {
 				c.blend(px, py, brush(x, y), float32(min(coverage, 1)))
 			}

@@ -41,8 +41,8 @@ func (c Canvas) Text(x, y float64, f Font, size float64, color gfx.Color, s stri
 	d := font.Drawer{
 		Dst: c.img, Src: image.NewUniform(color),
 		Face: must(opentype.NewFace(f(), &opentype.FaceOptions{Size: size * c.scale, DPI: 72})),
-		Dot:  fixed.Point26_6{X: fixed.Int26_6(x * c.scale * 64), Y: fixed.I(int(y * c.scale))},
+		Dot:  fixed.Point26_6{X: fixed.Int26_6((c.x + x*c.scale) * 64), Y: fixed.I(int(c.y + y*c.scale))},
 	}
 	d.DrawString(s)
-	return float64(d.Dot.X) / 64 / c.scale
+	return (float64(d.Dot.X)/64 - c.x) / c.scale
 }
