@@ -20,6 +20,7 @@ type grammar struct {
 	Socket  string        `placeholder:"NAME" help:"The server's socket, by name or path. Needed only if several servers run."`
 	Timeout time.Duration `default:"30s" placeholder:"DURATION" help:"How long to wait for the server or for what is awaited; 0 is for ever (default: ${default})."`
 
+	kioskCommands
 	Screenshot screenshotCommand `cmd:"" help:"Save a screen or a layer as a PNG file."`
 	Record     recordCommand     `cmd:"" help:"Record a screen as an animated PNG file."`
 	Compare    compareCommand    `cmd:"" help:"Check a screen or a file against a golden PNG file."`
@@ -27,6 +28,7 @@ type grammar struct {
 	List       listCommand       `cmd:"" help:"Print the names of the layers."`
 	Latency    latencyCommand    `cmd:"" help:"Print when a layer's last 127 frames were wanted, shown and ready."`
 	Trace      traceCommand      `cmd:"" help:"Save the frame timeline to a file that Perfetto's viewer opens."`
+	Input      inputCommand      `cmd:"" help:"Tap, click, scroll, type and press keys."`
 	Wait       waitCommand       `cmd:"" help:"Wait for the server, a window, some frames or a settled picture."`
 }
 

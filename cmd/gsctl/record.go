@@ -54,7 +54,7 @@ func (c *recordCommand) record(ctx context.Context, s *server, animation *pictur
 	}
 	tick := time.NewTicker(time.Second / time.Duration(c.Rate))
 	defer tick.Stop()
-	for {
+	for first := true; ; first = false {
 		at := time.Since(began)
 		shot, err := call(s, control.Screenshot, control.ScreenshotArgs{Output: c.Output, Cursor: true})
 		if err == nil {
@@ -62,6 +62,9 @@ func (c *recordCommand) record(ctx context.Context, s *server, animation *pictur
 		}
 		if err != nil {
 			return err
+		}
+		if first && c.For == 0 {
+			fmt.Fprintln(os.Stderr, "gsctl: recording; press Ctrl-C to stop")
 		}
 		select {
 		case <-tick.C:

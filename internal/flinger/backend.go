@@ -7,11 +7,12 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/display"
 	"github.com/gsflinger/gsflinger/internal/display/headless"
 	"github.com/gsflinger/gsflinger/internal/display/kms"
 	"github.com/gsflinger/gsflinger/internal/display/window"
-	"github.com/gsflinger/gsflinger/internal/loop"
+	"github.com/gsflinger/gsflinger/internal/input"
 )
 
 // BackendChoice is the value of --backend.
@@ -41,12 +42,19 @@ type DisplayOptions struct {
 type opener struct {
 	common display.Options
 	DisplayOptions
-	mode display.Mode
+	mode  display.Mode
+	input func(*input.Device, gfx.Time, input.Event)
 }
 
 // openBackend also says why it chose as it did.
-func openBackend(l *loop.Loop, o Options) (backend display.Backend, why string, err error) {
-	open := opener{display.Options{Loop: l, Log: o.Log, Renderer: o.Display.Renderer}, o.Display, o.Screens.Default.Mode}
+func (s *Server) openBackend(o Options) (backend display.Backend, why string, err error) {
+	open := opener{
+		common:         display.Options{Loop: s.Loop, Log: o.Log, Renderer: o.Display.Renderer},
+		DisplayOptions: o.Display,
+		mode:           o.Screens.Default.Mode,
+		// The seat is made later, but before the loop runs and any event can come.
+		input: func(d *input.Device, at gfx.Time, e input.Event) { s.Seat.Input(d, at, e) },
+	}
 	choice := o.Display.Backend
 	if choice == "" || choice == BackendAuto {
 		if o.Display.Device == "" {
@@ -105,7 +113,7 @@ func (o opener) kms() (display.Backend, error) {
 }
 
 func (o opener) window() (display.Backend, error) {
-	return window.New(o.common, window.Options{Mode: o.mode})
+	return window.New(o.common, window.Options{Mode: o.mode, Input: o.input})
 }
 
 func (o opener) headless() (display.Backend, error) {

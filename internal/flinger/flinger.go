@@ -20,6 +20,7 @@ import (
 	"github.com/gsflinger/gsflinger/internal/socket"
 	"github.com/gsflinger/gsflinger/internal/wayland"
 	"github.com/gsflinger/gsflinger/internal/wayland/output"
+	"github.com/gsflinger/gsflinger/internal/wayland/seat"
 	"github.com/gsflinger/gsflinger/internal/wm"
 )
 
@@ -47,6 +48,7 @@ type Server struct {
 	Wayland *wayland.Server
 	Control *control.Server
 	Outputs *output.Outputs
+	Seat    *seat.Seat
 	Windows *wm.Manager
 
 	closers []func() // run last first
@@ -76,7 +78,7 @@ func (s *Server) start(o Options) (err error) {
 	s.atClose(s.Loop.Close)
 
 	var why string
-	if s.Backend, why, err = openBackend(s.Loop, o); err != nil {
+	if s.Backend, why, err = s.openBackend(o); err != nil {
 		return err
 	}
 	s.atClose(s.Backend.Close)
@@ -94,14 +96,15 @@ func (s *Server) start(o Options) (err error) {
 	s.Control = control.NewServer(s.Wayland)
 	s.atClose(s.Control.Close)
 
-	err = s.serveProtocols(o)
-	if err == nil && o.Socket != nil {
-		err = s.Wayland.Listen(o.Socket.FD)
+	s.serveProtocols(o)
+	if o.Socket != nil {
+		if err := s.Wayland.Listen(o.Socket.FD); err != nil {
+			return err
+		}
 	}
-	if err == nil {
-		s.announce(o, why)
-	}
-	return err
+	s.announce(o, why)
+	s.openInputDevices(o)
+	return nil
 }
 
 func (s *Server) atClose(f func()) { s.closers = append(s.closers, f) }

@@ -14,20 +14,20 @@ import (
 )
 
 // serveProtocols makes the parts that serve clients, each from those before it.
-func (s *Server) serveProtocols(o Options) error {
+func (s *Server) serveProtocols(o Options) {
 	s.Outputs = output.New(s.Wayland, s.Screens)
 	buffers := buffer.New(s.Wayland, s.Tree)
 	s.atClose(dmabuf.New(dmabuf.Options{Server: s.Wayland, Buffers: buffers, Screens: s.Screens}).Close)
 	surface.New(surface.Options{Server: s.Wayland, Tree: s.Tree, Screens: s.Screens, Outputs: s.Outputs, Buffers: buffers})
+	s.openSeat()
 	s.Windows = wm.New(wm.Options{Loop: s.Loop, Log: o.Log, Tree: s.Tree, Screens: s.Screens, Policy: o.Policy})
 	// Clients go while all that their objects point to is still there, but
 	// after the window manager, which would rearrange the rest as each went.
 	s.atClose(s.Wayland.Close)
 	s.atClose(s.Windows.Close)
-	shell.New(shell.Options{Server: s.Wayland, Screens: s.Screens, Outputs: s.Outputs, Manager: s.Windows})
+	shell.New(shell.Options{Server: s.Wayland, Screens: s.Screens, Outputs: s.Outputs, Manager: s.Windows, Seat: s.Seat})
 	composer := gs.New(gs.Options{Server: s.Wayland, Tree: s.Tree, Screens: s.Screens, Backend: s.Backend, Buffers: buffers, Windows: s.Windows})
 	screencopy.New(screencopy.Options{Server: s.Wayland, Buffers: buffers, Screens: s.Screens, Outputs: s.Outputs})
 	dump.Serve(s.Control, dump.Sources{Tree: s.Tree, Screens: s.Screens, Windows: s.Windows, Slots: composer.QueueSlots})
 	inspect.Serve(s.Control, s.Screens, s.Windows)
-	return nil
 }
