@@ -1,14 +1,13 @@
 // Package flinger puts the server together: the loop, a back end, the layer
 // tree, the screens and every protocol. It holds no logic of its own.
 //
-// One goroutine calls New, Run and Close, and it stays on its thread, since the
-// GL context does. Other goroutines reach the server through Loop.Post.
+// One goroutine calls New, Run and Close, since a GL context pins it to its
+// thread. Other goroutines reach the server through Loop.Post.
 package flinger
 
 import (
 	"errors"
 	"log/slog"
-	"runtime"
 	"slices"
 
 	"github.com/gsflinger/gsflinger/gfx"
@@ -57,8 +56,7 @@ type Server struct {
 
 // New starts a server. Clients are served once it Runs.
 func New(o Options) (*Server, error) {
-	runtime.LockOSThread()
-	s := &Server{closers: []func(){runtime.UnlockOSThread}}
+	s := new(Server)
 	if err := s.start(o); err != nil {
 		s.Close()
 		return nil, err
