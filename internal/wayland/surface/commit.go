@@ -31,6 +31,9 @@ func (s *Surface) commit() error {
 	if s.sub != nil {
 		s.sub.shift(s.offset)
 	}
+	for _, f := range s.onCommit {
+		(*f)()
+	}
 	if s.synchronized() {
 		return nil
 	}

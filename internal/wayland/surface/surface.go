@@ -2,6 +2,7 @@ package surface
 
 import (
 	"image"
+	"slices"
 
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/layer"
@@ -36,6 +37,7 @@ type Surface struct {
 	queue      *layer.Queue
 	role       Role
 	roleName   string
+	onCommit   []*func()
 	native     bool
 
 	pending    pending
@@ -70,6 +72,15 @@ func (s *Surface) Client() *wayland.Client { return s.Resource.Client() }
 
 // OnDestroy calls f when the surface is destroyed. The layer stays on screen until the next frame.
 func (s *Surface) OnDestroy(f func()) wayland.Hook { return s.Resource.OnDestroy(f) }
+
+// OnCommit calls f at each commit, once the surface reports its new state, until stop is called.
+func (s *Surface) OnCommit(f func()) (stop func()) {
+	s.onCommit = append(s.onCommit, &f)
+	return func() {
+		// A copy, as a commit may be going through the list.
+		s.onCommit = slices.DeleteFunc(slices.Clone(s.onCommit), func(other *func()) bool { return other == &f })
+	}
+}
 
 // Layer returns the layer that the surface is. The role sets its parent, z and position.
 func (s *Surface) Layer() *layer.Layer { return s.layer }
