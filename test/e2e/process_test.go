@@ -126,7 +126,8 @@ func (p *process) stop() {
 		if !p.running() {
 			return
 		}
-		_ = syscall.Kill(-p.cmd.Process.Pid, s) // it may have just ended
+		// It may have just ended, or a test may have stopped it.
+		_, _ = syscall.Kill(-p.cmd.Process.Pid, s), syscall.Kill(-p.cmd.Process.Pid, syscall.SIGCONT)
 		select {
 		case <-p.ended:
 		case <-time.After(10 * time.Second):

@@ -1,0 +1,147 @@
+package render
+
+import (
+	"errors"
+	"image"
+	"io/fs"
+	"strings"
+	"testing"
+	"testing/fstest"
+
+	"github.com/gsflinger/gsflinger/compose"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+)
+
+var errContextLost = errors.New("context lost")
+
+// fakeGPU starts fakeGLs. A real GPU cannot be made to reset.
+type fakeGPU struct {
+	software bool
+	broken   error
+	started  []*fakeGL
+}
+
+type fakeGL struct {
+	glRenderer
+	software, lost, closed bool
+}
+
+func (g *fakeGPU) open(Options, nodes) (glRenderer, error) {
+	if g.broken != nil {
+		return nil, g.broken
+	}
+	gl := &fakeGL{software: g.software}
+	g.started = append(g.started, gl)
+	return gl, nil
+}
+
+func (*fakeGL) Name() string            { return "gl" }
+func (*fakeGL) Driver() string          { return "Acme 3000" }
+func (f *fakeGL) Software() bool        { return f.software }
+func (f *fakeGL) Close()                { f.closed = true }
+func (f *fakeGL) allocator() allocator  { return struct{ allocator }{} }
+func (*fakeGL) wasReset(err error) bool { return errors.Is(err, errContextLost) }
+
+func (f *fakeGL) Draw(*gfx.Buffer, *compose.Frame, []image.Rectangle) error {
+	if f.lost {
+		return errContextLost
+	}
+	return nil
+}
+
+// card returns a tree with card0 and renderD128 on a device, and further files in that device's directory.
+func card(device string, files map[string]string) nodes {
+	link := &fstest.MapFile{Mode: fs.ModeSymlink, Data: []byte("../../../devices/" + device)}
+	tree := fstest.MapFS{
+		"dev/dri/renderD128": {}, "sys/devices/" + device + "/drm/renderD128": {},
+		"sys/class/drm/card0/device": link, "sys/class/drm/renderD128/device": link,
+	}
+	for name, content := range files {
+		tree["sys/devices/"+device+"/"+name] = &fstest.MapFile{Data: []byte(content)}
+	}
+	return nodes{tree}
+}
+
+func TestAutoChoosesGLOnlyOnAGPU(t *testing.T) {
+	for _, c := range []struct {
+		name      string
+		nodes     nodes
+		gpu       fakeGPU
+		want, why string
+		starts    int
+	}{
+		{"no device", nodes{fstest.MapFS{}}, fakeGPU{}, "cpu", "no GPU", 0},
+		{"vgem", card("vgem", nil), fakeGPU{}, "cpu", "no GPU", 0},
+		{"virtio without 3D", card("pci", map[string]string{"virtio3/features": "0100"}), fakeGPU{}, "cpu", "no GPU", 0},
+		{"virtio with 3D", card("pci", map[string]string{"virtio3/features": "1100"}), fakeGPU{}, "gl", "Acme", 1},
+		{"a GPU", card("pci", nil), fakeGPU{}, "gl", "Acme", 1},
+		{"a vendor's node", nodes{fstest.MapFS{"dev/nvidia0": {}}}, fakeGPU{}, "gl", "Acme", 1},
+		{"a GPU without its driver", card("pci", nil), fakeGPU{software: true}, "cpu", "software", 1},
+		{"a GPU without EGL", card("pci", nil), fakeGPU{broken: errors.New("no libEGL")}, "cpu", "no libEGL", 0},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			r, err := open(Options{}, machine{c.nodes, c.gpu.open})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if r.Name() != c.want || !strings.Contains(r.Why(), c.why) || len(c.gpu.started) != c.starts {
+				t.Errorf("%s (%s) after %d starts of GL, want %s (%s) after %d", r.Name(), r.Why(), len(c.gpu.started), c.want, c.why, c.starts)
+			}
+			if r.Close(); c.starts > 0 && !c.gpu.started[0].closed {
+				t.Error("GL was left open")
+			}
+		})
+	}
+}
+
+func TestAskingForGLThatCannotStartIsAnError(t *testing.T) {
+	gpu := fakeGPU{broken: errors.New("no libEGL")}
+	_, err := open(Options{Choice: display.RendererGL}, machine{card("pci", nil), gpu.open})
+	if !errors.Is(err, gpu.broken) || !strings.Contains(err.Error(), "--renderer cpu") {
+		t.Errorf("got %v, want the cause and the remedy", err)
+	}
+}
+
+func TestBuffersComeFromTheRenderNodeOnlyIfItHasAGPU(t *testing.T) {
+	if got := card("pci", nil).forCard("/dev/dri/card0"); got != "/dev/dri/renderD128" {
+		t.Errorf("a GPU allocates on %s", got)
+	}
+	if got := card("pci", map[string]string{"virtio0/features": "0"}).forCard("/dev/dri/card0"); got != "/dev/dri/card0" {
+		t.Errorf("a plain display allocates on %s", got)
+	}
+}
+
+func TestAGPUResetRebuildsTheRenderer(t *testing.T) {
+	gpu := &fakeGPU{}
+	r, err := open(Options{}, machine{card("pci", nil), gpu.open})
+	if err != nil {
+		t.Fatal(err)
+	}
+	memory, scanout := gfx.BufferOf(image.NewRGBA(image.Rect(0, 0, 1, 1))), &gfx.Buffer{DMABuf: true}
+	want := func(when string, dst *gfx.Buffer, want error) {
+		t.Helper()
+		if err := r.Draw(dst, &compose.Frame{Size: dst.Size}, []image.Rectangle{dst.Bounds()}); !errors.Is(err, want) {
+			t.Errorf("%s: got %v, want %v", when, err, want)
+		}
+	}
+
+	gpu.started[0].lost = true
+	want("a frame that meets the reset", scanout, ErrReset)
+	want("the next frame", scanout, nil)
+	if len(gpu.started) != 2 || !gpu.started[0].closed {
+		t.Fatalf("GL was started %d times, want the first closed and a second", len(gpu.started))
+	}
+
+	gpu.started[1].lost = true
+	want("a screenshot that meets the reset", memory, ErrReset)
+	want("the frame after it, whose buffers are lost too", scanout, ErrReset)
+	want("the next frame", scanout, nil)
+
+	gpu.started[2].lost, gpu.broken = true, errors.New("wedged")
+	want("a reset that the GPU does not survive", scanout, ErrReset)
+	want("a frame without the GPU", memory, nil)
+	if r.Name() != "cpu" || r.CanAllocate() || memory.Planes[0].Pix[3] != 0xff {
+		t.Errorf("%s (%s) drew %v, want opaque black from the CPU renderer", r.Name(), r.Why(), memory.Planes[0].Pix)
+	}
+}
