@@ -221,10 +221,10 @@
 
   <interface name="gs_token" version="1">
     <description summary="a secret that passes something to another process">
-      The text is 128 random bits, safe in a command line or an environment
-      variable. It is good until this object is destroyed or its subject is
-      gone. A token for a layer or a producer can be imported many times, and
-      one for a transaction merged once.
+      The text holds 128 random bits or more, safe in a command line or an
+      environment variable. It is good until this object is destroyed or its
+      subject is gone. A token for a layer or a producer can be imported many
+      times, and one for a transaction merged once.
     </description>
 
     <request name="destroy" type="destructor">
@@ -239,7 +239,8 @@
         The token is no longer good. Handles imported with it become inert,
         producers are abandoned, and the tokens, mirrors and producers made from
         those handles end too. Layers that other clients put directly under the
-        layer through those handles go offscreen.
+        layer through those handles go offscreen, and their changes that have
+        not taken effect yet are skipped.
       </description>
     </request>
 
@@ -264,7 +265,7 @@
       <entry name="bad_value" value="0" summary="a number is not finite or is out of range, or a flag is unknown"/>
       <entry name="no_buffer" value="1" summary="no set_buffer with a buffer came before"/>
       <entry name="bad_buffer" value="2" summary="the buffer failed to be created"/>
-      <entry name="bad_fence" value="3" summary="the fence cannot be polled, or the buffer has one already"/>
+      <entry name="bad_fence" value="3" summary="the buffer has a fence already"/>
     </enum>
 
     <enum name="flags" bitfield="true">
@@ -364,7 +365,8 @@
     <request name="set_relative_z">
       <description summary="order a layer as if it were a child of another">
         It is drawn only while both that layer and its real parent are. set_z
-        ends the link.
+        ends the link. For an untrusted client both layers must be in the same
+        window, or under the same imported layer.
       </description>
       <arg name="layer" type="object" interface="gs_layer"/>
       <arg name="relative" type="object" interface="gs_layer"/>
@@ -573,7 +575,8 @@
 
     <event name="buffer">
       <description summary="a buffer was taken">
-        Sent before committed for each buffer in the transaction.
+        Sent before committed for each buffer in the transaction, as it was
+        after any merges.
       </description>
       <arg name="layer_id" type="uint"/>
       <arg name="ready_hi" type="uint" summary="when it had been applied and its fence had signalled"/>
@@ -691,9 +694,8 @@
     </description>
 
     <enum name="error">
-      <entry name="bad_slot" value="0" summary="the slot is not dequeued by this producer"/>
-      <entry name="bad_value" value="1" summary="a crop, transform, scaling mode or flag is out of range"/>
-      <entry name="bad_fence" value="2" summary="the fence cannot be polled"/>
+      <entry name="bad_slot" value="0" summary="the slot is not dequeued, or the crop reaches outside its buffer"/>
+      <entry name="bad_value" value="1" summary="a transform, scaling mode or flag is unknown"/>
     </enum>
 
     <enum name="api">

@@ -36,7 +36,9 @@
       <description summary="get a container that holds the whole window">
         The window manager places the window inside this layer's parent and sets
         nothing on the layer itself, so its position, matrix, crop and alpha are
-        the caller's to use. They stay as they were left when the caller goes.
+        the caller's to use. They stay as they were left when the caller goes,
+        but a window that it had taken offscreen or put under one of its own
+        layers is put back.
       </description>
       <arg name="id" type="new_id" interface="gs_layer"/>
     </request>

@@ -150,7 +150,10 @@ func describeBuffer(l *layer.Layer) *Buffer {
 }
 
 func flagNames(flags layer.Flags) (names []string) {
-	for bit, name := range []string{"hidden", "secure", "skip_screenshot", "opaque", "straight_alpha", "backpressure", "unclipped", "cursor", "untouchable"} {
+	known := []string{
+		"hidden", "secure", "skip_screenshot", "opaque", "straight_alpha", "backpressure", "unclipped", "cursor", "untouchable", "confined",
+	}
+	for bit, name := range known {
 		if flags&(1<<bit) != 0 {
 			names = append(names, name)
 		}

@@ -20,6 +20,9 @@ type Submission struct {
 	Frame, Producer uint64
 	// Barrier, unless 0, holds the transaction back until the layer has had that frame.
 	Barrier uint64
+	// Lender, once revoked, says that the gate and the barrier may never clear.
+	// If they have not, the buffer is left out and the transaction goes on.
+	Lender *Grant
 }
 
 // Gate stands for something that a transaction waits for, such as a fence. The zero Gate is shut.
@@ -94,7 +97,7 @@ func (t *Tree) latch(l *Layer, c *change, q *queued, batch *Batch) {
 	if s.Gate != nil {
 		report.Ready = max(report.Ready, s.Gate.opened)
 	}
-	if !l.takesBuffers() || s.staleFor(l) {
+	if !l.takesBuffers() || s.staleFor(l) || s.waitsFor(l) {
 		t.endLease(s.Lease)
 		return
 	}
@@ -126,6 +129,14 @@ func interchangeable(a, b *gfx.Buffer) bool {
 
 // staleFor reports whether s waits for a frame of a producer that the layer has left behind.
 func (s *Submission) staleFor(l *Layer) bool { return s.Barrier != 0 && s.Producer < l.producer }
+
+// waitsFor reports whether s is held at its gate, or at its barrier on l.
+func (s *Submission) waitsFor(l *Layer) bool {
+	if s.Lease == nil || l.destroyed || s.staleFor(l) {
+		return false
+	}
+	return s.Gate != nil && !s.Gate.open || s.Barrier != 0 && (s.Producer != l.producer || l.reached < s.Barrier)
+}
 
 func (t *Tree) repaint(l *Layer, d *damage) {
 	if l.lease == nil {

@@ -1,5 +1,7 @@
 package layer
 
+import "slices"
+
 // Grant is a right to a layer that can be taken back, even from transactions
 // that are already on their way.
 type Grant struct {
@@ -9,7 +11,10 @@ type Grant struct {
 }
 
 // Revoke ends g and the grants that were passed on from it.
-func (g *Grant) Revoke() { g.revoked = true }
+func (t *Tree) Revoke(g *Grant) {
+	g.revoked = true
+	t.onWork()
+}
 
 // Revoked reports whether the grant has ended. A nil Grant never does.
 func (g *Grant) Revoked() bool {
@@ -33,6 +38,10 @@ func (tx *Transaction) Require(l *Layer, g *Grant) {
 	if g != nil && (last < 0 || tx.conditions[last] != c) {
 		tx.conditions = append(tx.conditions, c)
 	}
+}
+
+func (tx *Transaction) void(l *Layer) bool {
+	return slices.ContainsFunc(tx.conditions, func(c condition) bool { return c.layer == l && c.grant.Revoked() })
 }
 
 func (t *Tree) voidRevoked(e *queued) {

@@ -60,6 +60,18 @@ func (l *Layer) relate(to *Layer) {
 // orderedUnder returns the layer in whose drawing order l has its place.
 func (l *Layer) orderedUnder() *Layer { return cmp.Or(l.relative, l.parent) }
 
+// escapes reports whether l is Confined, and ordered against a layer that hangs
+// from another of the places where its owner's layers meet someone else's.
+func (l *Layer) escapes() bool {
+	host := func(from *Layer) *Layer {
+		for from != nil && from.owner == l.owner {
+			from = from.parent
+		}
+		return from
+	}
+	return l.state.Flags&Confined != 0 && host(l) != host(l.relative)
+}
+
 func (l *Layer) unsort() {
 	if under := l.orderedUnder(); under != nil {
 		under.sorted = false

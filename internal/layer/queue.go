@@ -130,11 +130,7 @@ func (e *queued) blocked() bool {
 	}
 	for i := range e.changes {
 		l, s := e.changes[i].layer, &e.changes[i].buffer
-		switch {
-		case s.Lease == nil || l.destroyed || s.staleFor(l):
-		case s.Gate != nil && !s.Gate.open:
-			return true
-		case s.Barrier != 0 && (s.Producer != l.producer || l.reached < s.Barrier):
+		if s.waitsFor(l) && (e.queue.closed || !s.Lender.Revoked() && !e.void(l)) {
 			return true
 		}
 	}

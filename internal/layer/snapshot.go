@@ -99,6 +99,7 @@ func (s *snapshot) addOrdered(sc *scope, layers []*Layer, under *effective, leve
 		e, shown := *under, true
 		if l.relative != nil {
 			e, shown = s.inherited(sc, l.parent)
+			shown = shown && !l.escapes()
 		}
 		if shown && l != sc.root && e.descend(l, l.toParent()) && !slices.Contains(s.exclude, l) {
 			s.add(sc, l, e, level+1)

@@ -31,6 +31,9 @@ const (
 	Cursor
 	// Untouchable keeps the layer from taking input.
 	Untouchable
+	// Confined leaves the layer undrawn while its relative link leads out of the
+	// subtree that its owner was given, where it could cover other clients.
+	Confined
 
 	inheritedFlags = Hidden | Secure | SkipScreenshot | Untouchable
 )

@@ -422,3 +422,31 @@ func TestDamageAddsUpOverOneCommitAndIsFullWhenInDoubt(t *testing.T) {
 	w.Damage(l, []image.Rectangle{image.Rect(5, 5, 50, 50)})
 	want("without a buffer", image.Rect(5, 5, 10, 10))
 }
+
+func TestChangesMadeUnderARevokedGrantAreSkipped(t *testing.T) {
+	w := newWorld(t)
+	a, l := w.color("a", nil), w.make(Spec{Name: "l", Kind: KindBuffer, Root: true})
+	var given Grant
+	w.Require(l, &Grant{From: &given})
+	loan := w.submit(l, Submission{Gate: new(Gate)})
+	w.Hide(a)
+	w.wantDrawn("a")
+	w.Revoke(&given)
+	w.wantDrawn("")
+	equal(t, "releases", loan.releases, 1)
+}
+
+func TestAFeedIsInTimeForTheCommitThatCallsIt(t *testing.T) {
+	w := newWorld(t)
+	a := w.color("a", nil)
+	w.step()
+	w.AtLatch(a, func(*Latch) {
+		w.Hide(a)
+		w.apply()
+	})
+	_, due := w.Due(w.nextLatch(0))
+	equal(t, "due", due, true)
+	w.wantDrawn("")
+	_, due = w.Due(w.nextLatch(0))
+	equal(t, "due afterwards", due, false)
+}

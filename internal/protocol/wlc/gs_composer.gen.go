@@ -917,7 +917,6 @@ type GsProducerError uint32
 const (
 	GsProducerErrorBadSlot  GsProducerError = 0
 	GsProducerErrorBadValue GsProducerError = 1
-	GsProducerErrorBadFence GsProducerError = 2
 )
 
 // GsProducerApi is gs_producer.api.

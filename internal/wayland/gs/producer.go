@@ -26,6 +26,7 @@ type producer struct {
 	resource *wls.GsProducer
 	queue    *queueLayer // nil unless it is connected
 	api      bq.API
+	mailbox  bool
 
 	standing bool // a dequeue waits for its answer
 	serial   uint32
@@ -76,7 +77,7 @@ func (p *producer) connect(api wls.GsProducerApi) error {
 	if err != nil {
 		return err
 	}
-	p.queue, p.api = q, bq.API(api)
+	p.queue, p.api, p.mailbox = q, bq.API(api), false
 	q.producer, q.firstFrame = p, info.NextFrame
 	q.generation++
 	p.sendInfo()
@@ -122,7 +123,13 @@ func (p *producer) SetMaxDequeued(_ *wls.GsProducer, count int32) error {
 }
 
 func (p *producer) SetAsync(_ *wls.GsProducer, mailbox uint32) error {
-	return p.set(func(slots *bq.Producer) error { return slots.SetAsync(mailbox != 0) })
+	return p.set(func(slots *bq.Producer) error {
+		err := slots.SetAsync(mailbox != 0)
+		if err == nil {
+			p.mailbox = mailbox != 0
+		}
+		return err
+	})
 }
 
 func (p *producer) Dequeue(r *wls.GsProducer, serial uint32, width, height int32, format uint32, encoding wls.GsAllocatorEncoding, usage wls.GsAllocatorUsage, flags wls.GsProducerDequeueFlags) error {
@@ -156,13 +163,16 @@ func (p *producer) serve() {
 	}
 	switch {
 	case err == nil:
-	case p.queue != nil && (p.request.ReuseOnly || errors.Is(err, bq.ErrWouldBlock)):
+	case p.queue != nil && (p.request.ReuseOnly || errors.Is(err, bq.ErrWouldBlock) && p.mayWait()):
 		p.standing = true
 	default:
 		reason, message := failure(err)
 		p.resource.SendDequeueFailed(p.serial, reason, message)
 	}
 }
+
+// mayWait is false in a mailbox, unless the screen holds a second buffer, which it does only briefly.
+func (p *producer) mayWait() bool { return !p.mailbox || p.queue.acquired > 1 }
 
 func (p *producer) grant(slots *bq.Producer) error {
 	grant, err := slots.TryDequeue(p.request)

@@ -27,10 +27,15 @@ func (t *transaction) SetZ(_ *wls.GsTransaction, target *wls.GsLayer, z int32) e
 }
 
 func (t *transaction) SetRelativeZ(_ *wls.GsTransaction, target, relative *wls.GsLayer, z int32) error {
+	confinement := layer.Confined
+	if t.owner.Trusted {
+		confinement = 0
+	}
 	return t.edit(target, func(tx *layer.Transaction, l *layer.Layer) {
 		if to := handleOf(relative); to.layer != nil {
 			tx.Require(l, to.grant)
 			tx.SetRelativeZ(l, to.layer, z)
+			tx.SetFlags(l, confinement, layer.Confined)
 		}
 	})
 }

@@ -32,6 +32,7 @@ type queueLayer struct {
 	queue    *layer.Queue
 	tx       layer.Transaction
 	awaiting bool // a latch
+	acquired int
 	inFlight bool // a frame's transaction has not been taken
 	onLatch  func(*layer.Latch)
 	frames   pool[queueFrame]
@@ -203,6 +204,7 @@ func (f *queueFrame) begin(q *queueLayer, frame *bq.Frame) *compose.Lease {
 	if f.onEnd == nil {
 		f.onEnd = f.end
 	}
+	q.acquired++
 	f.owner, f.slot, f.number = q, frame.Slot, frame.Number
 	defer frame.Buffer.Close()
 	return f.lease.Begin(frame.Buffer, f.onEnd)
@@ -213,6 +215,7 @@ func (f *queueFrame) end() {
 	// The producer's own drawing may still be going on, and it must wait for that before it draws again.
 	unfinished, _ := f.fence.fence.Dup() // without a descriptor to spare, it cannot be told
 	f.fence.cancel()
+	q.acquired--
 	_ = q.consumer.Release(f.slot, f.number, unfinished) // stale if the producer has gone, which changes nothing
 	q.frames.put(f)
 	q.wakeIfPending()

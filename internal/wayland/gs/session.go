@@ -19,11 +19,13 @@ type session struct {
 	*Service
 	client *wayland.Client
 	owner  layer.Owner
+	life   layer.Grant // revoked when the client goes
 
 	queues         map[uint32]*layer.Queue // by apply token
 	pruneAt        int
 	pendingChanges int
 	windows        map[*wls.GsWindow]*surface.Surface
+	borrowed       map[*layer.Layer]*layer.Layer // other clients' windows, and their proper parents
 	choreographers []*choreographer
 	fences         int // how many are being waited for
 	stallReported  bool
@@ -36,6 +38,7 @@ func (s *Service) session(c *wayland.Client) *session {
 	n := &session{
 		Service: s, client: c, owner: surface.Owner(c),
 		queues: map[uint32]*layer.Queue{}, windows: map[*wls.GsWindow]*surface.Surface{},
+		borrowed: map[*layer.Layer]*layer.Layer{},
 	}
 	s.sessions[c] = n
 	c.OnDestroy(n.close)
@@ -46,6 +49,8 @@ func (s *session) close() {
 	for _, q := range s.queues {
 		q.Close()
 	}
+	s.Tree.Revoke(&s.life)
+	s.returnWindows()
 	s.Tree.DestroyOwned(s.owner.Client)
 	delete(s.sessions, s.client)
 }

@@ -78,7 +78,7 @@ func (t *transaction) SetBuffer(r *wls.GsTransaction, target *wls.GsLayer, resou
 	}
 	shared := buffer.Submit()
 	b.use = t.submit(shared.Lease)
-	b.Lease, b.Gate, b.Producer = &b.use.lease, shared.Gate, t.producerID(0)
+	b.Lease, b.Gate, b.Producer, b.Lender = &b.use.lease, shared.Gate, t.producerID(0), &t.life
 	return nil
 }
 

@@ -93,7 +93,7 @@ func (t *token) Revoke(*wls.GsToken) error {
 	if t.grant == nil || t.grant.Revoked() {
 		return nil
 	}
-	t.grant.Revoke()
+	t.session.Tree.Revoke(t.grant)
 	if s := t.session.subjects[t.layer]; s != nil {
 		t.evictImporters()
 		s.endRevoked()

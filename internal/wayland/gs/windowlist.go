@@ -1,6 +1,7 @@
 package gs
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/gsflinger/gsflinger/internal/layer"
@@ -13,10 +14,11 @@ type windowLists struct {
 	*Service
 	lists  []*wls.GsWindowList
 	listed map[*wm.Window][]*wls.GsListedWindow
+	homes  map[*wm.Window]*layer.Layer // where the window manager put each container
 }
 
 func newWindowLists(s *Service) *windowLists {
-	l := &windowLists{Service: s, listed: map[*wm.Window][]*wls.GsListedWindow{}}
+	l := &windowLists{Service: s, listed: map[*wm.Window][]*wls.GsListedWindow{}, homes: map[*wm.Window]*layer.Layer{}}
 	s.Windows.Observe(wm.Observer{Mapped: l.mapped, Changed: l.changed, Unmapped: l.unmapped})
 	return l
 }
@@ -39,7 +41,7 @@ func (l *windowLists) announce(list *wls.GsWindowList, w *wm.Window) {
 	if !r.Alive() {
 		return
 	}
-	r.Handle(listedWindow{l.Service, w.Container()})
+	r.Handle(listedWindow{l.Service, w.Container(), l.homes[w]})
 	l.listed[w] = append(l.listed[w], r)
 	r.OnDestroy(func() {
 		if others, mapped := l.listed[w]; mapped {
@@ -58,6 +60,7 @@ func describeWindow(r *wls.GsListedWindow, w *wm.Window) {
 }
 
 func (l *windowLists) mapped(w *wm.Window) {
+	l.homes[w] = w.Container().Parent()
 	for _, list := range l.lists {
 		l.announce(list, w)
 	}
@@ -74,15 +77,32 @@ func (l *windowLists) unmapped(w *wm.Window) {
 		r.SendClosed()
 	}
 	delete(l.listed, w)
+	delete(l.homes, w)
 }
 
 // listedWindow serves gs_listed_window.
 type listedWindow struct {
 	*Service
-	container *layer.Layer
+	container, home *layer.Layer
 }
 
 func (w listedWindow) GetLayer(r *wls.GsListedWindow, id *wls.GsLayer) error {
-	w.session(r.Client()).newHandle(id).attach(w.container, nil)
+	s := w.session(r.Client())
+	maps.DeleteFunc(s.borrowed, func(container, _ *layer.Layer) bool { return container.Destroyed() })
+	s.borrowed[w.container] = w.home
+	s.newHandle(id).attach(w.container, nil)
 	return nil
+}
+
+// returnWindows puts back the windows that would otherwise leave the screen with the client.
+func (s *session) returnWindows() {
+	var tx layer.Transaction
+	for container, home := range s.borrowed {
+		if parent := container.Parent(); parent == nil || parent.Owner() == s.owner {
+			tx.Reparent(container, home)
+		}
+	}
+	if !tx.Empty() {
+		s.own.Apply(&tx, s.loop.Now())
+	}
 }
