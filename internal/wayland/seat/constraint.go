@@ -64,7 +64,12 @@ func (p *pointer) addConstraint(manager *wls.PointerConstraints, r *wayland.Reso
 	p.constraints[c.surface], c.persistent = c, lifetime == wls.PointerConstraintsLifetimePersistent
 	c.setRegion(region)
 	c.current = c.pending
+	stopFollowing := c.surface.OnCommit(func() {
+		c.current = c.pending
+		p.updateConstraint()
+	})
 	r.OnDestroy(func() {
+		stopFollowing()
 		delete(p.constraints, c.surface)
 		p.updateConstraint()
 		p.refresh(p.seat.loop.Now())
@@ -99,9 +104,6 @@ func (h confineRequests) SetRegion(_ *wls.ConfinedPointer, region *wls.Region) e
 func (p *pointer) locked() bool { return p.constraint != nil && p.constraint.lock }
 
 func (p *pointer) updateConstraint() {
-	for _, c := range p.constraints {
-		c.current = c.pending
-	}
 	next, focus := p.constraints[p.focus.Surface], p.seat.keys.focus
 	if next != nil && (next.spent || focus == nil || focus.Root() != next.surface.Root() || !p.within(next)) {
 		next = nil

@@ -11,9 +11,9 @@ import (
 
 // activity knows when the user was last there.
 type activity struct {
-	seat *Seat
-	last gfx.Time
-	wake func()
+	seat            *Seat
+	last, lastInput gfx.Time
+	wake            func()
 
 	inhibitors map[*wls.IdleInhibitor]*surface.Surface
 	inhibited  bool
@@ -23,6 +23,9 @@ type activity struct {
 
 // LastActivity returns the time of the last input, or of the end of inhibition if that is later.
 func (s *Seat) LastActivity() gfx.Time { return s.activity.last }
+
+// LastInput returns the time of the last input, or 0 if there has been none.
+func (s *Seat) LastInput() gfx.Time { return s.activity.lastInput }
 
 // IdleInhibited reports whether a visible surface has asked to keep the screen on.
 func (s *Seat) IdleInhibited() bool { return s.activity.inhibited }
@@ -45,7 +48,7 @@ func (a *activity) wakes() bool {
 
 // note leaves running timers alone: each checks the time when it fires.
 func (a *activity) note() {
-	a.last = a.seat.loop.Now()
+	a.last, a.lastInput = a.seat.loop.Now(), a.seat.loop.Now()
 	for n := range a.idled {
 		n.resource.SendResumed()
 		n.timer.After(n.timeout)
