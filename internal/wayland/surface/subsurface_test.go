@@ -131,7 +131,7 @@ func TestASteadyFrameAllocatesNothing(t *testing.T) {
 	frame := busyScene(t)
 	// The count covers the whole process, so the runtime may add to some frames'.
 	var counts []uint64
-	for range 40 {
+	for range 100 { // the frame timeline takes 64 to fill
 		counts = append(counts, frame())
 	}
 	if slices.Min(counts) > 0 {
