@@ -8,8 +8,9 @@ export PATH := $(TOOLS):$(PATH)
 
 # TAGS=nowindow leaves out the window back end, and with it the X11 libraries.
 TAGS ?=
+DIST ?= dist
 VERSION = $(shell scripts/version)
-GO_BUILD = go build -trimpath -buildvcs=false -tags '$(TAGS)' \
+GO_BUILD = go build -buildvcs=false -tags '$(TAGS)' \
 	-ldflags '-X github.com/gsflinger/gsflinger/internal/version.stamped=$(VERSION)'
 TEST_TAGS := e2e,vm,wlcs,soak
 STAGES := fmt vet lint cross race e2e vm wlcs
@@ -36,7 +37,7 @@ install: commands ## Install under PREFIX (/usr/local), inside DESTDIR if that i
 
 deb: commands ## Build a Debian package into dist/
 	@scripts/setup deb
-	@scripts/build-deb dist
+	@scripts/build-deb '$(DIST)'
 
 test: ## Run every check below
 	@scripts/setup build run wayland lint unit cross e2e vm deb wlcs
@@ -60,7 +61,7 @@ lint: ## Run golangci-lint and shellcheck
 
 cross: ## Build without cgo for each architecture, and test the CPU kernels on ARM
 	@scripts/setup build cross
-	scripts/cross-build
+	for arch in amd64 arm64 arm; do CGO_ENABLED=0 GOARCH=$$arch go build ./... || exit; done
 	@# Not all of compose/cpu: qemu-user gives SIGBUS no address, which the truncation tests need.
 	for target in arm64:aarch64 arm:arm; do \
 		export CGO_ENABLED=0 GOARCH=$${target%:*}; \

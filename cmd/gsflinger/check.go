@@ -14,19 +14,23 @@ import (
 // reportCheck says what a valid config holds. A missing program is only a
 // warning, as the file may be meant for another machine.
 func reportCheck(source config.Source, c *config.Config, log *logs.Log) error {
-	report := logs.Plain(cmp.Or(source.Path, "the command line")) + " is valid\n"
+	lines := []string{cmp.Or(source.Path, "the command line") + " is valid"}
 	for _, app := range c.Apps {
 		if len(app.Command) == 0 {
-			report += fmt.Sprintf("app %s: windows with the app id %q\n", logs.Plain(app.Name), app.AppID)
+			lines = append(lines, fmt.Sprintf("app %s: windows with the app id %q", app.Name, app.AppID))
 			continue
 		}
-		report += fmt.Sprintf("app %s: %q, restart %s\n", logs.Plain(app.Name), app.Command, app.Restart)
+		lines = append(lines, fmt.Sprintf("app %s: %q, restart %s", app.Name, app.Command, app.Restart))
 		if app.Env["PATH"] == "" && !isProgram(app.Command[0], app.Directory) {
 			log.Warn(fmt.Sprintf("app %s: there is no program %q here; install it, and give each argument its own quotes", app.Name, app.Command[0]))
 		}
 	}
-	_, err := fmt.Print(report)
-	return err
+	for _, line := range lines {
+		if _, err := fmt.Println(logs.Plain(line)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func isProgram(name, dir string) bool {

@@ -6,7 +6,6 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/gsflinger/gsflinger/internal/kiosk"
 	"github.com/gsflinger/gsflinger/internal/logs"
 	"github.com/gsflinger/gsflinger/internal/supervise"
 	"github.com/gsflinger/gsflinger/systemd"
@@ -32,7 +31,7 @@ func main() {
 
 func run(f *flags, log *logs.Log) (status int, err error) {
 	source := f.source()
-	c, err := kiosk.Load(source)
+	c, err := source.Load()
 	if err != nil {
 		return 0, err
 	}

@@ -26,11 +26,10 @@ complete -o default -F _%[1]s %[1]s
 `
 
 func bashCompletion(root *kong.Node) string {
-	var values, others strings.Builder
-	paths := "|"
+	var paths, values, others strings.Builder
 	for _, node := range commands(root) {
 		path := shellQuote(words(node))
-		paths += words(node) + "|"
+		fmt.Fprintf(&paths, "|%s|", words(node))
 		for _, flag := range visibleFlags(node) {
 			if takesValue(flag) {
 				fmt.Fprintf(&values, "\t%s*:--%s:*) offer=%s ;;\n", path, flag.Name, shellQuote(choices(flag.Value)...))
@@ -45,7 +44,7 @@ func bashCompletion(root *kong.Node) string {
 		fmt.Fprintf(&others, "\t%s:*:-*) offer=%s ;;\n", path, shellQuote(flags...))
 		fmt.Fprintf(&others, "\t%s:*) offer=%s ;;\n", path, shellQuote(operands(node)...))
 	}
-	return fmt.Sprintf(bashTemplate, root.Name, shellQuote(paths), values.String()+others.String())
+	return fmt.Sprintf(bashTemplate, root.Name, shellQuote(paths.String()), values.String()+others.String())
 }
 
 func fishCompletion(root *kong.Node) string {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/gsflinger/gsflinger/internal/display"
 	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/wayland/seat"
 )
 
 // Config is everything that can be set.
@@ -26,7 +27,7 @@ type Config struct {
 	Background color.NRGBA
 	// TitleBars lets apps draw their own decorations.
 	TitleBars bool
-	Input     Input
+	Input     seat.Settings
 	Blank     Blank
 	Splash    Splash
 	// Metrics is the address to serve them on, or empty.
@@ -48,18 +49,6 @@ type Startup struct {
 	Renderer display.RendererChoice
 	Planes   bool
 	Legacy   bool
-}
-
-// Input configures the keyboard, the pointer and touch.
-type Input struct {
-	Layout, Variant, Model, Options string // xkb's names
-	RepeatRate                      int
-	RepeatDelay                     time.Duration
-	Cursor                          bool
-	AllowVTSwitch                   bool
-	BlockedKeys                     []string
-	// TouchOutputs gives the connector of each touch device that is not on the first screen.
-	TouchOutputs map[string]string
 }
 
 // Blank says when the screens are switched off.
@@ -112,7 +101,7 @@ func (r Restart) Follows(status int) bool {
 func defaults() *Config {
 	return &Config{
 		Startup: Startup{Backend: "auto", Renderer: display.RendererAuto, Planes: true},
-		Input:   Input{RepeatRate: 25, RepeatDelay: 600 * time.Millisecond, Cursor: true},
+		Input:   seat.DefaultSettings(),
 		Layouts: map[string]Layout{DefaultLayout: {}},
 	}
 }

@@ -2,6 +2,7 @@ package config
 
 import (
 	"bytes"
+	"fmt"
 	"image"
 	"image/color"
 	"image/png"
@@ -19,8 +20,11 @@ import (
 
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/input"
+	"github.com/gsflinger/gsflinger/internal/input/xkb"
 	"github.com/gsflinger/gsflinger/internal/screen"
 	"github.com/gsflinger/gsflinger/internal/vsync"
+	"github.com/gsflinger/gsflinger/internal/wayland/seat"
 )
 
 const fullPath = "testdata/full.toml"
@@ -60,10 +64,10 @@ func fullConfig() *Config {
 		},
 		Background: color.NRGBA{0x10, 0x20, 0x30, 0xff},
 		TitleBars:  true,
-		Input: Input{
-			Layout: "de", Variant: "nodeadkeys", Model: "pc104", Options: "caps:escape",
-			RepeatDelay: time.Second, AllowVTSwitch: true, BlockedKeys: []string{"Ctrl+W"},
-			TouchOutputs: map[string]string{"ELAN Touchscreen": "DP-1"},
+		Input: seat.Settings{
+			Keymap:      xkb.Names{Layout: "de", Variant: "nodeadkeys", Model: "pc104", Options: "caps:escape"},
+			RepeatDelay: time.Second, AllowVTSwitch: true, HideCursor: true, BlockedKeys: []input.Combo{must(input.ParseCombo("Ctrl+W"))},
+			TouchScreens: map[string]string{"ELAN Touchscreen": "DP-1"},
 		},
 		Blank: Blank{Idle: 10 * time.Minute, Schedule: Schedule{
 			{From: 22*time.Hour + 30*time.Minute, To: 7 * time.Hour, Days: []time.Weekday{time.Friday, time.Saturday}},
@@ -156,6 +160,14 @@ func TestAFaultNamesItsFileLineKeyAndRemedy(t *testing.T) {
 		if _, err := parse("k.toml", []byte(file)); err == nil || err.Error() != "k.toml:"+want {
 			t.Errorf("%q:\n got %v\nwant k.toml:%s", file, err, want)
 		}
+	}
+}
+
+func TestAnUnknownKeymapOrKeyIsBlamedOnItsLine(t *testing.T) {
+	_, err := parse("k.toml", []byte("[input]\nkeyboard_layout = 'de'\nkeyboard_variant = 'klingon'\nblocked_keys = ['Ctrl+Nope']"))
+	if faults := strings.Split(fmt.Sprint(err), "\n"); len(faults) != 2 ||
+		!strings.HasPrefix(faults[0], "k.toml:3: input.keyboard_variant: ") || !strings.HasPrefix(faults[1], "k.toml:4: input.blocked_keys: ") {
+		t.Errorf("got %v", err)
 	}
 }
 

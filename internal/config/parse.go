@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/input"
 	"github.com/gsflinger/gsflinger/internal/screen"
 	"github.com/gsflinger/gsflinger/internal/vsync"
 )
@@ -105,17 +106,38 @@ func (c *Config) readVsync(t *table) {
 }
 
 func (c *Config) readInput(t *table) {
-	in := &c.Input
-	get(t, "keyboard_layout", &in.Layout, text)
-	get(t, "keyboard_variant", &in.Variant, text)
-	get(t, "keyboard_model", &in.Model, text)
-	get(t, "keyboard_options", &in.Options, text)
+	in, cursor := &c.Input, true
+	// Checking the keymap as it grows finds the key that is at fault.
+	for _, part := range []struct {
+		key  string
+		name *string
+	}{
+		{"keyboard_layout", &in.Keymap.Layout}, {"keyboard_variant", &in.Keymap.Variant},
+		{"keyboard_model", &in.Keymap.Model}, {"keyboard_options", &in.Keymap.Options},
+	} {
+		if !get(t, part.key, part.name, text) {
+			continue
+		}
+		if err := in.Check(); err != nil {
+			t.fault(part.key, "%v", err)
+			*part.name = ""
+		}
+	}
 	get(t, "repeat_rate", &in.RepeatRate, integer(0, 1000))
 	get(t, "repeat_delay", &in.RepeatDelay, duration(time.Millisecond, time.Minute))
-	get(t, "cursor", &in.Cursor, boolean)
+	get(t, "cursor", &cursor, boolean)
+	in.HideCursor = !cursor
 	get(t, "allow_vt_switch", &in.AllowVTSwitch, boolean)
-	get(t, "blocked_keys", &in.BlockedKeys, listOf(`["Ctrl+W", "F11"]`, text))
-	in.TouchOutputs = t.table("touch").texts()
+	get(t, "blocked_keys", &in.BlockedKeys, listOf(`["Ctrl+W", "F11"]`, keyCombo))
+	in.TouchScreens = t.table("touch").texts()
+}
+
+func keyCombo(v value) (combo input.Combo, err error) {
+	s, err := text(v)
+	if err != nil {
+		return combo, err
+	}
+	return input.ParseCombo(s)
 }
 
 func (c *Config) readBlank(t *table) {

@@ -95,7 +95,7 @@ func (f *fixture) start(text string) *fixture {
 	f.t.Helper()
 	f.write("kiosk.toml", text)
 	source := config.Source{Path: f.path("kiosk.toml")}
-	c, err := Load(source)
+	c, err := source.Load()
 	must(f.t, err)
 	log := slog.New(slog.NewTextHandler(f.t.Output(), nil))
 	options := ServerOptions(c, nil, log)

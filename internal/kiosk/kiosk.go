@@ -65,11 +65,14 @@ func New(o Options) (*Kiosk, error) {
 		startup: o.Config.Startup, socketShared: o.Config.HasOtherUsers(),
 		environ: append(os.Environ(), "XDG_RUNTIME_DIR="+runtimeDir),
 	}
+	if err := server.Seat.Configure(o.Config.Input); err != nil {
+		return nil, err
+	}
 	if err := k.serveMetrics(o.Config); err != nil {
 		return nil, err
 	}
 	k.stage = stage{wm: server.Windows, screens: server.Screens, layout: config.DefaultLayout}
-	k.blanker = newBlanker(server.Loop, noInput{}, server.Screens.SetPower)
+	k.blanker = newBlanker(server.Loop, server.Seat, server.Screens.SetPower)
 	server.Screens.Observe(screen.Observer{Added: func(*screen.Screen) { k.arrange(0) }})
 	k.handleCommands()
 	k.stage.beginSplash(o.Config.Splash)

@@ -19,7 +19,7 @@ func (k *Kiosk) Reload(done func(warnings []string, err error)) {
 		defer k.reloading.Unlock()
 		c, err := (*config.Config)(nil), errNoFile
 		if k.Source.Path != "" {
-			c, err = Load(k.Source)
+			c, err = k.Source.Load()
 		}
 		k.Server.Loop.Call(func() {
 			var warnings []string
@@ -55,7 +55,7 @@ func (k *Kiosk) replaceConfig(c *config.Config) (warnings []string, err error) {
 		warnings = append(warnings, "other users may be unable to reach the socket until gsflinger restarts")
 	}
 	// Load has checked the input settings, and Check the screens: only a device can still refuse.
-	for _, err := range []error{server.Screens.Configure(c.Screens)} {
+	for _, err := range []error{server.Screens.Configure(c.Screens), server.Seat.Configure(c.Input)} {
 		if err != nil {
 			warnings = append(warnings, err.Error())
 		}

@@ -8,11 +8,6 @@ import (
 	"github.com/gsflinger/gsflinger/internal/socket"
 )
 
-// Load reads a config and checks the parts that only the keyboard library can.
-func Load(source config.Source) (*config.Config, error) {
-	return source.Load()
-}
-
 // ServerOptions returns the options of a server that is right for c from its first frame.
 func ServerOptions(c *config.Config, listener *socket.Listener, log *slog.Logger) flinger.Options {
 	start := c.Startup
