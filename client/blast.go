@@ -27,8 +27,7 @@ type BLASTBufferQueue struct {
 	id        uint32
 	closed    atomic.Bool
 
-	mu     sync.Mutex
-	forget func()
+	mu sync.Mutex
 	// size is the window's size on screen, and requested is what it will be.
 	size, requested image.Point
 	frozen          bool // the last frame's scaling mode was Freeze
@@ -70,10 +69,7 @@ func newBLAST(sc *SurfaceControl, size image.Point, ownsLayer bool) (*BLASTBuffe
 	if err := cmp.Or(b.consumer.Connect(bq.ConsumerOptions{ExtraAcquire: true}), b.consumer.SetDefaultSize(size), b.producer.SetMaxDequeued(2)); err != nil {
 		return nil, err
 	}
-	b.mu.Lock()
-	defer b.mu.Unlock()
 	b.surface = newSurface(c, blastProducer{b})
-	b.forget = c.atEnd.add(b.Close)
 	return b, nil
 }
 
@@ -132,7 +128,6 @@ func (b *BLASTBufferQueue) close() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.closed.Store(true)
-	b.forget()
 	b.cancelSync()
 	_ = b.consumer.Disconnect() // fails only the second time
 	tx := b.withRiders(b.c.NewTransaction(), ^uint64(0))

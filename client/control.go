@@ -192,7 +192,8 @@ func (sc *SurfaceControl) NewSurface(ctx context.Context, size image.Point) (*Su
 		}
 		return sc.c.newRemoteSurface(ctx, sc, sc.handle.GetProducer)
 	}
-	name, _, _ := strings.Cut(sc.Name(), "#")
+	name := sc.Name()
+	name = name[:max(0, strings.LastIndexByte(name, '#'))]
 	b, err := sc.newInnerQueue(ctx, name+" surface", size)
 	if err != nil {
 		return nil, err

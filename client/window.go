@@ -53,7 +53,7 @@ type Window struct {
 	queue     *BLASTBufferQueue
 	events    *eventQueue
 	closeOnce sync.Once
-	shown     image.Point // guarded by the queue's lock
+	shown     image.Point // guarded by the Client's sending lock
 
 	mu            sync.Mutex
 	forget        func()
@@ -69,8 +69,10 @@ func (c *Client) NewWindow(ctx context.Context, title string, o WindowOptions) (
 		return nil, err
 	}
 	w := &Window{c: c, shell: sh, events: newEventQueue(), offered: cmp.Or(o.Size, image.Pt(640, 480))}
-	configured := w.create(title, o)
-	if err := cmp.Or(c.await(ctx, configured), w.createLayers(ctx, title)); err != nil {
+	if err = c.await(ctx, w.create(title, o)); err == nil {
+		err = w.createLayers(ctx, title)
+	}
+	if err != nil {
 		w.Close()
 		return nil, err
 	}
@@ -124,28 +126,19 @@ func (w *Window) createLayers(ctx context.Context, title string) (err error) {
 	if w.queue, err = w.root.newInnerQueue(ctx, title, w.accept()); err != nil {
 		return err
 	}
-	w.queue.onFrame = func(tx *Transaction, size image.Point) {
-		if size == w.shown {
-			return
-		}
-		tx.changes = append(tx.changes, func(out *wlc.GsTransaction) { out.ShowWindow(w.native, int32(size.X), int32(size.Y)) })
-		// A diverted frame may be discarded, so only a commit settles the matter.
-		w.shown = image.Point{}
-		tx.observe(observer{committed: func(s Stats) {
-			if s.Err == nil {
-				w.settle(size)
-			}
-		}})
-	}
+	w.queue.onFrame = w.show
 	return nil
 }
 
-func (w *Window) settle(size image.Point) {
-	w.queue.mu.Lock()
-	defer w.queue.mu.Unlock()
-	if size == w.queue.size {
-		w.shown = size
-	}
+// show has a transaction tell the window manager of a new size. It decides when
+// the transaction is sent, as a diverted one may never be.
+func (w *Window) show(tx *Transaction, size image.Point) {
+	tx.changes = append(tx.changes, func(out *wlc.GsTransaction) {
+		if size != w.shown {
+			w.shown = size
+			out.ShowWindow(w.native, int32(size.X), int32(size.Y))
+		}
+	})
 }
 
 func (w *Window) configure(serial uint32, size image.Point) {
