@@ -51,9 +51,9 @@ func StartSelf(ctx context.Context, env ...string) (*exec.Cmd, error) {
 	return cmd, cmd.Start()
 }
 
-// Animation is what a window does. Both functions draw.
+// Animation is what a window does. Either function may be nil.
 type Animation struct {
-	// Layout runs first, and again whenever the window has a new size. It may be nil.
+	// Layout runs first, and again whenever the window has a new size.
 	Layout func(size image.Point) error
 	// Frame runs at each vsync, with the seconds from the first frame to this one.
 	Frame func(v client.Vsync, seconds float64) error
@@ -66,8 +66,10 @@ func (a Animation) Run(ctx context.Context, c *client.Client, w *client.Window) 
 		return err
 	}
 	defer choreographer.Close()
-	var start gfx.Time
-	for err = cmp.Or(a.relayout(w), choreographer.Request()); err == nil; {
+	if err = a.relayout(w); err == nil && a.Frame != nil {
+		err = choreographer.Request()
+	}
+	for start := gfx.Time(0); err == nil; {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()

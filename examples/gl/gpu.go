@@ -1,0 +1,108 @@
+//go:build cgo
+
+package main
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	gl "github.com/go-gl/gl/v3.0/gles2"
+
+	"github.com/gsflinger/gsflinger/gbm"
+	"github.com/gsflinger/gsflinger/gfx"
+)
+
+// gpu is a bound GL context, with a framebuffer for each buffer that it has drawn in.
+type gpu struct {
+	display  *gbm.Display
+	context  *gbm.Context
+	triangle triangle
+	targets  map[*gfx.Buffer]target
+	cleanups []func()
+}
+
+type target struct{ texture, framebuffer uint32 }
+
+// openGPU prefers a render node. A display card draws in software where there is none.
+func openGPU() (*gpu, error) {
+	failures := []error{errors.New("no device in /dev/dri can draw with GL")}
+	for _, pattern := range []string{"/dev/dri/renderD*", "/dev/dri/card*"} {
+		paths, _ := filepath.Glob(pattern) // fails only for a bad pattern
+		for _, path := range paths {
+			g := &gpu{targets: map[*gfx.Buffer]target{}}
+			err := g.open(path)
+			if err == nil {
+				return g, nil
+			}
+			g.close()
+			failures = append(failures, fmt.Errorf("%s: %w", path, err))
+		}
+	}
+	return nil, errors.Join(failures...)
+}
+
+func (g *gpu) open(path string) error {
+	device, err := gbm.OpenDevice(path)
+	if err != nil {
+		return err
+	}
+	g.cleanups = append(g.cleanups, device.Close)
+	if g.display, err = gbm.NewDisplay(device); err != nil {
+		return err
+	}
+	g.cleanups = append(g.cleanups, g.display.Close)
+	if g.context, err = g.display.NewContext(); err != nil {
+		return err
+	}
+	g.cleanups = append(g.cleanups, g.context.Close)
+	if err := g.context.Bind(); err != nil {
+		return err
+	}
+	g.cleanups = append(g.cleanups, g.context.Unbind)
+	if err := gl.InitWithProcAddrFunc(gbm.ProcAddress); err != nil {
+		return fmt.Errorf("find the GL function %w", err)
+	}
+	g.triangle, err = newTriangle()
+	return err
+}
+
+// drawInto makes a buffer the framebuffer. Its first row is GL's bottom one.
+func (g *gpu) drawInto(b *gfx.Buffer) error {
+	t, known := g.targets[b]
+	if !known {
+		img, err := g.display.Import(b)
+		if err != nil {
+			return err
+		}
+		defer img.Close()
+		gl.GenTextures(1, &t.texture)
+		gl.BindTexture(gl.TEXTURE_2D, t.texture)
+		img.Attach(gl.TEXTURE_2D)
+		gl.GenFramebuffers(1, &t.framebuffer)
+		gl.BindFramebuffer(gl.FRAMEBUFFER, t.framebuffer)
+		gl.FramebufferTexture2D(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, t.texture, 0)
+		g.targets[b] = t
+		if status := gl.CheckFramebufferStatus(gl.FRAMEBUFFER); status != gl.FRAMEBUFFER_COMPLETE {
+			return fmt.Errorf("GL cannot draw into the buffer: framebuffer status %#x", status)
+		}
+	}
+	gl.BindFramebuffer(gl.FRAMEBUFFER, t.framebuffer)
+	gl.Viewport(0, 0, int32(b.Size.X), int32(b.Size.Y))
+	return nil
+}
+
+func (g *gpu) forgetBuffers() {
+	for _, t := range g.targets {
+		gl.DeleteFramebuffers(1, &t.framebuffer)
+		gl.DeleteTextures(1, &t.texture)
+	}
+	clear(g.targets)
+}
+
+func (g *gpu) close() {
+	for _, f := range slices.Backward(g.cleanups) {
+		f()
+	}
+}
