@@ -26,11 +26,11 @@ commands:
 	@scripts/setup build
 	$(GO_BUILD) -o bin/ ./cmd/...
 
-run: ## Show the demo, or with no screen save a picture of it
+run: ## Show the demo, or with no screen save a picture of it; FLAGS go to gsflinger
 	@scripts/setup build run
 	@echo "Building gsflinger, gsctl and the demo into bin/"
 	@$(GO_BUILD) -o bin/ ./cmd/... ./examples/demo
-	@scripts/run-demo
+	@scripts/run-demo $(FLAGS)
 
 install: commands ## Install under PREFIX (/usr/local), inside DESTDIR if that is set
 	@PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' scripts/install

@@ -13,7 +13,9 @@ const afterHours = time.Minute
 
 // userInput is what blanking needs of the seat.
 type userInput interface {
-	// LastActivity returns the time of the latest input.
+	// LastInput returns the time of the latest input, or 0.
+	LastInput() gfx.Time
+	// LastActivity is LastInput, or the end of inhibition if that is later.
 	LastActivity() gfx.Time
 	// IdleInhibited reports whether a visible window asks to stay lit.
 	IdleInhibited() bool
@@ -30,9 +32,7 @@ type blanker struct {
 	wallClock func() time.Time
 	timer     *loop.Timer
 
-	began     gfx.Time
-	touched   gfx.Time // the latest input, or 0 if there has been none
-	roused    gfx.Time // when something other than input last restarted the idle time
+	idleSince gfx.Time
 	commanded bool
 	overruled bool   // a command has lit the screens for the rest of this scheduled period
 	scheduled bool   // as of the last update
@@ -40,7 +40,7 @@ type blanker struct {
 }
 
 func newBlanker(l *loop.Loop, input userInput, setPower func(on bool)) *blanker {
-	b := &blanker{loop: l, input: input, setPower: setPower, wallClock: time.Now, began: l.Now(), roused: l.Now()}
+	b := &blanker{loop: l, input: input, setPower: setPower, wallClock: time.Now, idleSince: l.Now()}
 	b.timer = l.NewTimer(b.update)
 	return b
 }
@@ -52,12 +52,12 @@ func (b *blanker) configure(settings config.Blank) {
 
 // command blanks until the next input, or lights the screens.
 func (b *blanker) command(dark bool) {
-	b.commanded, b.overruled, b.roused = dark, !dark, b.loop.Now()
+	b.commanded, b.overruled, b.idleSince = dark, !dark, b.loop.Now()
 	b.update()
 }
 
 func (b *blanker) wake() {
-	b.commanded, b.touched = false, b.loop.Now()
+	b.commanded, b.idleSince = false, b.loop.Now()
 	b.update()
 }
 
@@ -67,13 +67,13 @@ func (b *blanker) update() {
 	b.timer.Stop()
 	b.observe(now, wall)
 
-	reason := ""
+	reason, touched := "", b.input.LastInput()
 	switch {
 	case b.commanded:
 		reason = "command"
-	case b.scheduled && !b.overruled && (b.touched == 0 || b.elapsed(b.touched, afterHours)):
+	case b.scheduled && !b.overruled && (touched == 0 || b.elapsed(touched, afterHours)):
 		reason = "schedule"
-	case b.Idle > 0 && b.elapsed(max(b.touched, b.roused), b.Idle):
+	case b.Idle > 0 && b.elapsed(b.idleSince, b.Idle):
 		reason = "idle"
 	}
 	if len(b.Schedule) > 0 {
@@ -84,12 +84,11 @@ func (b *blanker) update() {
 }
 
 func (b *blanker) observe(now gfx.Time, wall time.Time) {
-	if last := b.input.LastActivity(); last > b.began {
-		b.touched = max(b.touched, last)
-	}
-	scheduled := b.Schedule.Covers(wall)
-	if b.scheduled && !scheduled || b.reason == "" && b.input.IdleInhibited() {
-		b.roused = now
+	scheduled, lit := b.Schedule.Covers(wall), b.reason == ""
+	if b.scheduled && !scheduled || lit && b.input.IdleInhibited() {
+		b.idleSince = now
+	} else if lit {
+		b.idleSince = max(b.idleSince, b.input.LastActivity())
 	}
 	b.scheduled, b.overruled = scheduled, b.overruled && scheduled
 }

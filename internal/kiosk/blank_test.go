@@ -21,19 +21,21 @@ type room struct {
 	clockSkew time.Duration
 }
 
+func (r *room) LastInput() gfx.Time          { return r.activity }
 func (r *room) LastActivity() gfx.Time       { return r.activity }
 func (r *room) IdleInhibited() bool          { return r.inhibited }
 func (r *room) SwallowUntilWake(wake func()) { r.onInput = wake }
 
 func newRoom(t *testing.T, settings config.Blank) *room {
 	t.Helper()
-	l, err := loop.NewStepped(gfx.Time(time.Hour))
+	const began = gfx.Time(time.Hour)
+	l, err := loop.NewStepped(began)
 	must(t, err)
 	t.Cleanup(l.Close)
 	r := &room{t: t, lit: true}
 	r.blanker = newBlanker(l, r, func(on bool) { r.lit = on })
 	r.wallClock = func() time.Time {
-		return time.Date(2024, 1, 1, 12, 0, 0, 0, time.UTC).Add(l.Now().Sub(r.began) + r.clockSkew)
+		return time.Date(2024, 1, 1, 12, 0, 0, 0, time.UTC).Add(l.Now().Sub(began) + r.clockSkew)
 	}
 	r.configure(settings)
 	return r
