@@ -16,7 +16,7 @@ import (
 
 // Loop waits on descriptors, timers and other goroutines.
 type Loop struct {
-	epoll   int
+	poller  poller
 	watches map[watchID]*Watch
 	lastID  watchID
 
@@ -33,13 +33,9 @@ type Loop struct {
 
 // New returns a loop on the real clock.
 func New() (*Loop, error) {
-	epoll, err := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
-	if err != nil {
-		return nil, fmt.Errorf("create the event loop: %w", err)
-	}
-	l := &Loop{epoll: epoll, watches: map[watchID]*Watch{}, now: gfx.Now()}
+	l := &Loop{watches: map[watchID]*Watch{}, now: gfx.Now()}
 	l.alarm.fd, l.inbox.fd, l.inbox.done = -1, -1, make(chan struct{})
-	if err := errors.Join(l.alarm.open(l), l.inbox.open(l)); err != nil {
+	if err := errors.Join(l.poller.open(), l.alarm.open(l), l.inbox.open(l)); err != nil {
 		l.Close()
 		return nil, fmt.Errorf("create the event loop: %w", err)
 	}
@@ -105,31 +101,24 @@ func (l *Loop) Settle() error {
 // turn reports whether there was anything to do.
 func (l *Loop) turn(sleep bool) (bool, error) {
 	due := l.timers.due(l.now)
-	timeout := 0
-	if sleep && !due {
-		timeout = -1
-		if !l.stepped {
-			if err := l.alarm.set(l.timers.next()); err != nil {
-				return false, err
-			}
+	if sleep = sleep && !due; sleep && !l.stepped {
+		if err := l.alarm.set(l.timers.next()); err != nil {
+			return false, err
 		}
 	}
-	var ready [64]unix.EpollEvent
-	n, err := unix.EpollWait(l.epoll, ready[:], timeout)
-	if errors.Is(err, unix.EINTR) {
-		return true, nil
-	} else if err != nil {
-		return false, fmt.Errorf("wait for events: %w", err)
+	ready, err := l.poller.wait(sleep)
+	if err != nil {
+		return false, err
 	}
 	l.now = l.ReadClock()
-	for _, event := range ready[:n] {
+	for _, event := range ready {
 		l.dispatch(event)
 	}
 	// Last, because Step turns the loop from in here, which makes ready stale.
 	l.inbox.run()
 	l.timers.fire(l.now)
 	l.finishTurn()
-	return n > 0 || due, nil
+	return len(ready) > 0 || due, nil
 }
 
 func (l *Loop) finishTurn() {
@@ -148,10 +137,11 @@ func (l *Loop) finishTurn() {
 // Close frees the loop's own descriptors. Run must have returned.
 func (l *Loop) Close() {
 	l.inbox.shut()
-	for _, fd := range []int{l.alarm.fd, l.inbox.fd, l.epoll} {
+	for _, fd := range []int{l.alarm.fd, l.inbox.fd} {
 		if fd >= 0 {
 			_ = unix.Close(fd) // the descriptor is gone whatever close says
 		}
 	}
-	l.alarm.fd, l.inbox.fd, l.epoll = -1, -1, -1
+	l.alarm.fd, l.inbox.fd = -1, -1
+	l.poller.close()
 }

@@ -4,6 +4,7 @@ import (
 	"container/heap"
 	"fmt"
 	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 
@@ -154,8 +155,9 @@ func (a *alarm) set(at gfx.Time) error {
 	}
 	a.at = at
 	spec := unix.ItimerSpec{Value: unix.NsecToTimespec(int64(at))}
-	if err := unix.TimerfdSettime(a.fd, unix.TFD_TIMER_ABSTIME, &spec, nil); err != nil {
-		return fmt.Errorf("set the loop's timer: %w", err)
+	// A raw call, for the reason given at poller.
+	if _, _, errno := unix.RawSyscall6(unix.SYS_TIMERFD_SETTIME, uintptr(a.fd), unix.TFD_TIMER_ABSTIME, uintptr(unsafe.Pointer(&spec)), 0, 0, 0); errno != 0 {
+		return fmt.Errorf("set the loop's timer: %w", errno)
 	}
 	return nil
 }

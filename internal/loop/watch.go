@@ -62,7 +62,7 @@ func (w *Watch) Close() {
 
 func (w *Watch) control(op int) error {
 	event := unix.EpollEvent{Events: uint32(w.events), Fd: int32(w.id), Pad: int32(w.id >> 32)}
-	if err := unix.EpollCtl(w.loop.epoll, op, w.fd, &event); err != nil {
+	if err := unix.EpollCtl(w.loop.poller.fd, op, w.fd, &event); err != nil {
 		return fmt.Errorf("watch descriptor %d: %w", w.fd, err)
 	}
 	return nil
