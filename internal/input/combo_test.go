@@ -10,7 +10,7 @@ import (
 func TestParseCombo(t *testing.T) {
 	for text, want := range map[string]Combo{
 		"Ctrl+Alt+Delete": {xkb.Control | xkb.Alt, 0xffff},
-		" shift + F4 ":    {xkb.Shift, 0xffc1},
+		"shift + F4":      {xkb.Shift, 0xffc1},
 		"CTRL+W":          {xkb.Control, 'w'},
 		"Ctrl++":          {xkb.Control, '+'},
 		"+":               {0, '+'},

@@ -3,6 +3,7 @@ package wayland
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/gsflinger/gsflinger/protocol/wire"
 )
@@ -134,9 +135,9 @@ func (e *Event) End() {
 	} else {
 		err = e.Writer.End()
 	}
-	for last := len(e.created) - 1; last >= 0; last-- {
+	for _, r := range slices.Backward(e.created) {
 		if e.dropped || err != nil {
-			e.created[last].Destroy()
+			r.Destroy()
 		}
 	}
 	clear(e.created)

@@ -81,12 +81,13 @@ func (s *Server) trusts(uid uint32) bool {
 
 // Flush writes queued events now. It also happens at the end of each turn.
 func (s *Server) Flush() {
-	for i := 0; i < len(s.unflushed); i++ { // flushing may queue more
-		s.unflushed[i].queued = false
-		s.unflushed[i].flush()
+	for len(s.unflushed) > 0 { // flushing may queue more
+		last := len(s.unflushed) - 1
+		c := s.unflushed[last]
+		s.unflushed[last], s.unflushed = nil, s.unflushed[:last]
+		c.queued = false
+		c.flush()
 	}
-	clear(s.unflushed)
-	s.unflushed = s.unflushed[:0]
 }
 
 // Close stops listening and disconnects every client, which destroys its resources.

@@ -147,7 +147,7 @@ func (r *Reader) FD() *FD {
 
 func (r *Reader) closeClaimed() {
 	for i := range r.claims {
-		closeFD(r.claimed[i].Take())
+		closeReceived(r.claimed[i].Take())
 	}
 	r.claims = 0
 }
@@ -156,7 +156,7 @@ func (r *Reader) closeClaimed() {
 func (r *Reader) Close() {
 	r.closeClaimed()
 	for _, fd := range r.unclaimed {
-		closeFD(fd)
+		closeReceived(fd)
 	}
 	r.unclaimed = nil
 }

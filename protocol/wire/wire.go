@@ -71,3 +71,12 @@ func closeFD(fd int) {
 		_ = unix.Close(fd) // the descriptor is gone whatever close says
 	}
 }
+
+// closeReceived does not let the peer choose how long that takes, as it could
+// by sending a socket that lingers.
+func closeReceived(fd int) {
+	if fd >= 0 {
+		_ = unix.SetsockoptLinger(fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{}) // fails for any other kind of file
+		closeFD(fd)
+	}
+}

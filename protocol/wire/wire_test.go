@@ -5,8 +5,11 @@ import (
 	"errors"
 	"io"
 	"math"
+	"net"
+	"net/netip"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -217,6 +220,30 @@ func TestFloodsOfDescriptorsAreRefused(t *testing.T) {
 		if !errors.Is(err, ErrMalformed) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%d at a time: got %v", perSend, err)
 		}
+	}
+}
+
+func TestLingeringSocketDoesNotHoldUpTheReader(t *testing.T) {
+	const linger = time.Minute
+	deaf, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	defer func() { must(t, deaf.Close()) }()
+	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
+	must(t, err)
+	address := netip.MustParseAddrPort(deaf.Addr().String())
+	must(t, unix.Connect(fd, &unix.SockaddrInet4{Addr: address.Addr().As4(), Port: int(address.Port())}))
+	for chunk := make([]byte, 1<<16); unix.Send(fd, chunk, unix.MSG_DONTWAIT) == nil; {
+	}
+	must(t, unix.SetsockoptLinger(fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1, Linger: int32(linger.Seconds())}))
+	l := newLink(t)
+	l.Begin(Header{Object: 1})
+	l.FD(fd)
+	closeFD(fd)
+	must(t, l.End())
+	l.next(t)
+	start := time.Now()
+	if l.in.Close(); time.Since(start) > linger/2 {
+		t.Error("closing waited for the socket")
 	}
 }
 

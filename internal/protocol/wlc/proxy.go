@@ -2,6 +2,7 @@ package wlc
 
 import (
 	"fmt"
+	"slices"
 	"sync/atomic"
 
 	"github.com/gsflinger/gsflinger/protocol/wire"
@@ -83,8 +84,8 @@ func (r *request) End() {
 	defer c.mu.Unlock()
 	if r.dropped {
 		r.Abandon()
-		for i := len(r.created) - 1; i >= 0; i-- {
-			c.objects.remove(r.created[i].base().id)
+		for _, o := range slices.Backward(r.created) {
+			c.objects.remove(o.base().id)
 		}
 	} else if err := r.Writer.End(); err != nil {
 		c.end(fmt.Errorf("send a request: %w", err))

@@ -40,10 +40,10 @@ func TestIdleComesAfterInputAndInhibitionEnd(t *testing.T) {
 	wlc.BindIdleNotifier(app.Global(wlc.IdleNotifierName)).GetIdleNotification(10_000, app.Seat, &wlc.IdleNotificationEvents{
 		Idled: func() { app.Hear("idle") }, Resumed: func() { app.Hear("resumed") },
 	})
-	after := func(seconds time.Duration, want ...string) {
+	after := func(seconds int, want ...string) {
 		t.Helper()
 		app.Roundtrip()
-		d.Advance(seconds * time.Second)
+		d.Advance(time.Duration(seconds) * time.Second)
 		app.Want(want...)
 	}
 	after(9)

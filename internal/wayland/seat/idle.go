@@ -6,6 +6,7 @@ import (
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/loop"
 	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/wayland"
 	"github.com/gsflinger/gsflinger/internal/wayland/surface"
 )
 
@@ -75,7 +76,11 @@ func (a *activity) CreateInhibitor(_ *wls.IdleInhibitManager, r *wls.IdleInhibit
 			a.updateInhibition()
 		}
 	})
-	return nil
+	return a.count(&r.Resource)
+}
+
+func (a *activity) count(r *wayland.Resource) error {
+	return Enlist(&a.seat.bindingOf(r.Client()).idlers, r, r)
 }
 
 func visible(s *surface.Surface) bool {
@@ -122,7 +127,7 @@ func (a *activity) GetIdleNotification(_ *wls.IdleNotifier, r *wls.IdleNotificat
 		delete(a.idled, n)
 		delete(a.heldBack, n)
 	})
-	return nil
+	return a.count(&r.Resource)
 }
 
 func (a *activity) expire(n *idleNotification) {

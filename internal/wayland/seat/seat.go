@@ -153,6 +153,7 @@ type binding struct {
 	relatives []*wls.RelativePointer
 	touches   []*wls.Touch
 	keyboards []*keyListener
+	idlers    []*wayland.Resource // inhibitors and notifications, listed only to be counted
 }
 
 func (s *Seat) bindingOf(c *wayland.Client) *binding {
@@ -175,7 +176,7 @@ const maxDevices = 64
 // Enlist keeps an item in one of a client's lists until its resource is destroyed.
 func Enlist[T comparable](list *[]T, item T, r *wayland.Resource) error {
 	if len(*list) >= maxDevices {
-		return &wayland.LimitError{What: "input or data devices of one kind", Max: maxDevices}
+		return &wayland.LimitError{What: "objects like " + r.String(), Max: maxDevices}
 	}
 	*list = append(*list, item)
 	r.OnDestroy(func() { *list = remove(*list, item) })
