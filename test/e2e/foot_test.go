@@ -12,8 +12,8 @@ var (
 	footRed        = rgb(0xe02010)
 )
 
-// footBanner paints the first three lines red, which tells top from bottom and red from blue.
-const footBanner = `printf '\033[48;2;224;32;16m\033[K\n\033[K\n\033[K\033[m\n'; exec sleep 600`
+// footBanner paints the start of three lines red, which tells top from bottom and red from blue.
+const footBanner = `printf '\033[38;2;224;32;16;48;2;224;32;16m%030d\033[m\n' 0 0 0; exec sleep 600`
 
 // foot returns the command line of a terminal that runs a shell script.
 func foot(script string) []string {

@@ -51,7 +51,8 @@ func spawn(t testing.TB, cmd *exec.Cmd) *process {
 	if cmd.SysProcAttr == nil {
 		cmd.SysProcAttr = &syscall.SysProcAttr{}
 	}
-	cmd.SysProcAttr.Setpgid = true
+	// Pdeathsig is for a test binary that is killed before it can clean up.
+	cmd.SysProcAttr.Setpgid, cmd.SysProcAttr.Pdeathsig = true, syscall.SIGTERM
 	if err := cmd.Start(); err != nil {
 		t.Fatalf("%v (scripts/setup e2e installs what these tests need)", err)
 	}
