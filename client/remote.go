@@ -3,13 +3,11 @@ package client
 import (
 	"cmp"
 	"context"
-	"image"
 	"sync"
 
 	"github.com/gsflinger/gsflinger/bq"
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/protocol/wlc"
-	"github.com/gsflinger/gsflinger/protocol/wire"
 )
 
 // ImportSurface returns the producer end of a QueueLayer, for a token from
@@ -101,26 +99,45 @@ func (p *remoteProducer) call(ctx context.Context, send, done func()) error {
 	return p.c.await(ctx, answer)
 }
 
+// connect also sends the settings, which the server keeps only for a connection.
 func (p *remoteProducer) connect(ctx context.Context, api bq.API) error {
 	err := p.call(ctx, func() { p.handle.Connect(wlc.GsProducerApi(api)) }, func() { p.connected = true })
 	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.connected { // perhaps by an earlier call, whose context ended first
-		return nil
+	connected, async, maxDequeued := p.connected, p.state.MinUndequeued > 1, p.maxDequeued
+	p.mu.Unlock()
+	if !connected { // if it is, that may be by an earlier call whose context ended first
+		return err
 	}
-	return err
+	return cmp.Or(p.setMaxDequeued(ctx, maxDequeued), p.setAsync(ctx, async))
 }
 
 func (p *remoteProducer) disconnect(ctx context.Context, _ bq.API) error {
-	return p.call(ctx, func() { p.connected = false; p.handle.Disconnect() }, p.forgetSlots)
+	return p.call(ctx, func() {
+		p.connected = false
+		p.handle.Disconnect()
+	}, p.forgetSlots)
 }
 
 func (p *remoteProducer) setAsync(ctx context.Context, async bool) error {
-	return p.call(ctx, func() { p.handle.SetAsync(flag(async)) }, func() { p.state.MinUndequeued = 1 + int(flag(async)) })
+	return p.set(ctx, func() { p.handle.SetAsync(flag(async)) }, func() { p.state.MinUndequeued = 1 + int(flag(async)) })
 }
 
 func (p *remoteProducer) setMaxDequeued(ctx context.Context, n int) error {
-	return p.call(ctx, func() { p.handle.SetMaxDequeued(int32(n)) }, func() { p.maxDequeued = n })
+	return p.set(ctx, func() { p.handle.SetMaxDequeued(int32(n)) }, func() { p.maxDequeued = n })
+}
+
+// set is call for a setting, which is only noted until there is a connection.
+func (p *remoteProducer) set(ctx context.Context, send, note func()) error {
+	p.mu.Lock()
+	early := !p.connected && !p.abandoned
+	if early {
+		note()
+	}
+	p.mu.Unlock()
+	if early {
+		return nil
+	}
+	return p.call(ctx, send, note)
 }
 
 func (p *remoteProducer) info() bq.Info {
@@ -267,64 +284,4 @@ func (p *remoteProducer) setBuffer(slot uint32, b *gfx.Buffer) {
 		old.Close()
 	}
 	p.buffers[slot%bq.NumSlots] = b
-}
-
-func (p *remoteProducer) onResult(reason wlc.GsComposerFailure, message string) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if len(p.results) > 0 {
-		p.results[0](refusal(reason, message))
-		p.results = p.results[1:]
-	}
-}
-
-func (p *remoteProducer) onInfo(width, height int32, format, nextHi, nextLo uint32) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.state.DefaultSize, p.state.DefaultFormat = image.Pt(int(width), int(height)), gfx.Format(format)
-	// The server's count lacks the frames that are on their way to it.
-	p.state.NextFrame = max(p.state.NextFrame, join[uint64](nextHi, nextLo))
-}
-
-func (p *remoteProducer) onFence(fd *wire.FD) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if !p.abandoned {
-		p.fence = gfx.NewFence(fd.Take())
-	}
-}
-
-func (p *remoteProducer) onDequeued(_, slot, frameHi, frameLo uint32) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.next == nil {
-		return
-	}
-	b, err := p.incoming.take()
-	if b != nil || err != nil {
-		p.setBuffer(slot, b)
-	}
-	next := p.next
-	next.answered, next.slot, next.frame = true, bq.Slot(slot%bq.NumSlots), join[uint64](frameHi, frameLo)
-	if next.fence, p.fence = p.fence, nil; p.buffers[next.slot] == nil {
-		next.err = cmp.Or(err, errorf(ErrNoMemory, "the slot's buffer could not be mapped"))
-		p.sendFence(next.fence)
-		p.handle.Cancel(slot)
-	}
-	p.changed.notify()
-}
-
-func (p *remoteProducer) onDequeueFailed(_ uint32, reason wlc.GsComposerFailure, message string) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.next != nil {
-		p.next.answered, p.next.err = true, refusal(reason, message)
-		p.changed.notify()
-	}
-}
-
-func (p *remoteProducer) onSlotEmptied(slot uint32) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.setBuffer(slot, nil)
 }

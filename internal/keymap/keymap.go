@@ -41,10 +41,15 @@ func (k Keymap) Lookup(code uint32, s State) Symbol {
 		return Symbol{}
 	}
 	g := groups[s.Group%uint32(len(groups))]
-	if level := g.keyType.levels[s.Modifiers&g.mask]; level >= 0 && level < len(g.levels) {
-		return g.levels[level]
+	level := g.keyType.levels[s.Modifiers&g.mask]
+	if level < 0 || level >= len(g.levels) {
+		return Symbol{}
 	}
-	return Symbol{}
+	// Caps Lock also works on keys whose type ignores it.
+	if s.Modifiers&^g.mask&modifierBits["Lock"] != 0 {
+		return g.levels[level].capital()
+	}
+	return g.levels[level]
 }
 
 var (

@@ -1,7 +1,9 @@
 package keymap
 
 import (
+	"cmp"
 	_ "embed"
+	"fmt"
 	"strconv"
 	"strings"
 	"sync"
@@ -21,14 +23,15 @@ type Symbol struct {
 }
 
 type keysyms struct {
-	runes map[string]rune
-	names map[rune]string // by keysym value
+	runes  map[string]rune
+	names  map[rune]string // by keysym value
+	typing map[rune]string // by character
 }
 
 var known = sync.OnceValue(func() keysyms {
 	k := keysyms{
 		runes: map[string]rune{"KP_Space": ' ', "KP_Equal": '=', "KP_Multiply": '*', "KP_Add": '+', "KP_Separator": ',', "KP_Subtract": '-', "KP_Decimal": '.', "KP_Divide": '/'},
-		names: map[rune]string{},
+		names: map[rune]string{}, typing: map[rune]string{},
 	}
 	for digit := '0'; digit <= '9'; digit++ {
 		k.runes["KP_"+string(digit)] = digit
@@ -36,7 +39,7 @@ var known = sync.OnceValue(func() keysyms {
 	for line := range strings.Lines(keysymTable) {
 		f := strings.Fields(line)
 		if r := hex(f[2]); r != 0 {
-			k.runes[f[0]] = r
+			k.runes[f[0]], k.typing[r] = r, cmp.Or(k.typing[r], f[0])
 		}
 		if value := hex(f[1]); k.names[value] == "" {
 			k.names[value] = f[0]
@@ -62,7 +65,7 @@ func symbol(text string) Symbol {
 		if value := hex(digits); k.names[value] != "" {
 			text = k.names[value]
 		} else if value > unicodeKeysyms && value-unicodeKeysyms <= unicode.MaxRune {
-			text = "U" + strings.ToUpper(strconv.FormatInt(int64(value-unicodeKeysyms), 16))
+			text = unicodeName(value - unicodeKeysyms)
 		}
 	}
 	s := Symbol{text, k.runes[text]}
@@ -73,6 +76,16 @@ func symbol(text string) Symbol {
 		s.Rune = 0
 	}
 	return s
+}
+
+func unicodeName(r rune) string { return fmt.Sprintf("U%04X", r) }
+
+func (s Symbol) capital() Symbol {
+	r := unicode.ToUpper(s.Rune)
+	if r == s.Rune {
+		return s
+	}
+	return Symbol{cmp.Or(known().typing[r], unicodeName(r)), r}
 }
 
 // Repeats reports whether holding the key repeats it. Modifiers do not.
