@@ -21,6 +21,7 @@ STAGES := fmt vet lint cross race e2e vm wlcs
 build: ## Build the commands and the examples into bin/
 	@scripts/setup build wayland
 	$(GO_BUILD) -o bin/ ./cmd/... ./examples/...
+	$(MAKE) -s -C examples/c
 
 commands:
 	@scripts/setup build

@@ -3,16 +3,12 @@ package main
 
 import (
 	"os"
-	"runtime"
 	"strings"
 
 	"github.com/gsflinger/gsflinger/internal/logs"
 	"github.com/gsflinger/gsflinger/internal/supervise"
 	"github.com/gsflinger/gsflinger/systemd"
 )
-
-// The loop runs on the main thread, the only one on which GLFW works.
-func init() { runtime.LockOSThread() }
 
 func main() {
 	supervise.KeeperMain()

@@ -3,7 +3,6 @@ package kiosk
 import (
 	"cmp"
 	"fmt"
-	"log/slog"
 	"reflect"
 
 	"github.com/gsflinger/gsflinger/gfx"
@@ -24,7 +23,6 @@ import (
 type app struct {
 	config.App
 	kiosk *Kiosk
-	log   *slog.Logger
 	zone  *wm.Zone
 
 	run      *run // nil between runs
@@ -52,7 +50,7 @@ type run struct {
 }
 
 func newApp(k *Kiosk, name string) *app {
-	a := &app{kiosk: k, log: k.Log.With("app", name), zone: k.Server.Windows.NewZone(name)}
+	a := &app{kiosk: k, zone: k.Server.Windows.NewZone(name)}
 	l := k.Server.Loop
 	a.restartTimer, a.pingTimer = l.NewTimer(a.restart), l.NewTimer(a.checkPulse)
 	a.startTimer, a.steadyTimer = l.NewTimer(a.neverDrew), l.NewTimer(a.provedSteady)
@@ -112,7 +110,7 @@ func (a *app) start() {
 		return
 	}
 	k, r := a.kiosk, &run{began: a.now()}
-	a.log.Debug("starting", "command", fmt.Sprintf("%q", a.Command))
+	k.Log.Debug(fmt.Sprintf("%s: starting %q", a.Name, a.Command))
 	r.process = supervise.Start(k.command(a.Launch), func(exit supervise.Exit) {
 		k.Server.Loop.Post(func() { a.ended(r, exit) })
 	})
@@ -180,11 +178,11 @@ func (a *app) ended(r *run, exit supervise.Exit) {
 
 func (a *app) scheduleRestart() {
 	delay := a.failures.delay(a.RestartDelay, a.RestartDelayMax)
+	log := a.kiosk.Log.Warn
 	if a.lastStatus == 0 && a.failures == 0 {
-		a.log.Info(a.lastExit, "restart_in", delay)
-	} else {
-		a.log.Warn(a.lastExit, "restart_in", delay)
+		log = a.kiosk.Log.Info
 	}
+	log(fmt.Sprintf("%s: %s; restarting it in %v", a.Name, a.lastExit, delay))
 	a.restartTimer.After(delay)
 	if a.failures.alarming() {
 		a.showNotice(a.Name+" keeps failing", "It will be started again shortly.")
@@ -196,7 +194,7 @@ func (a *app) giveUp(exit supervise.Exit) {
 	if exit.Failure != "" {
 		k.Log.Error(exit.Failure)
 	} else if exit.Status != 0 || !k.Config.ExitWithApp {
-		a.log.Info(a.lastExit)
+		k.Log.Info(a.Name + ": " + a.lastExit)
 	}
 	switch {
 	case k.Config.ExitWithApp:

@@ -63,5 +63,5 @@ func failureToRun(cmd Command, err error) Exit {
 	case errors.Is(err, unix.ENOEXEC):
 		explanation = "not a program for this machine; a script needs a #! line"
 	}
-	return Exit{Status: status, Failure: fmt.Sprintf("run %q: %s", cmd.Args[0], explanation)}
+	return Exit{Status: status, Failure: fmt.Sprintf("cannot run %q: %s", cmd.Args[0], explanation)}
 }

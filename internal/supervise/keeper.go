@@ -72,14 +72,14 @@ func keep() error {
 func run(cmd Command, watch func(pid int) Exit) Exit {
 	if cmd.Dir != "" {
 		if err := unix.Chdir(cmd.Dir); err != nil {
-			failure := fmt.Sprintf("run %q in %q: %v; correct the app's directory", cmd.Args[0], cmd.Dir, err)
+			failure := fmt.Sprintf("cannot run %q in %q: %v; correct the app's directory", cmd.Args[0], cmd.Dir, err)
 			return Exit{Status: statusCannotRun, Failure: failure}
 		}
 	}
 	if cmd.PrivateRuntimeDir {
 		dir, err := os.MkdirTemp("", "gsflinger-app-")
 		if err != nil {
-			return Exit{Status: statusCannotRun, Failure: fmt.Sprintf("run %q: %v; set TMPDIR", cmd.Args[0], err)}
+			return Exit{Status: statusCannotRun, Failure: fmt.Sprintf("cannot run %q: %v; set TMPDIR", cmd.Args[0], err)}
 		}
 		defer func() { _ = os.RemoveAll(dir) }() // what is left is only litter
 		if err := os.Chown(dir, int(cmd.User.Uid), int(cmd.User.Gid)); err != nil {

@@ -64,7 +64,7 @@ func Start(cmd Command, ended func(Exit)) *Process {
 	go func() {
 		exit, err := p.run(cmd)
 		if err != nil {
-			exit = Exit{Status: statusCannotRun, Failure: fmt.Sprintf("start %q: %v", cmd.Args[0], err)}
+			exit = Exit{Status: statusCannotRun, Failure: fmt.Sprintf("cannot start %q: %v", cmd.Args[0], err)}
 		}
 		p.exit = exit
 		close(p.done)

@@ -12,6 +12,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -106,7 +107,7 @@ func TestAFailingAppShowsInStatusAndMetrics(t *testing.T) {
 	t.Parallel()
 	s := startKiosk(t, "metrics.listen = 0\n[[app]]\ncommand = ['no-such-app']\nrestart_delay = '10ms'")
 	s.waitFor("the notice", pixel(0, 0, rgb(0x1f293d)))
-	if out, err := s.tryCtl("status"); err == nil || !strings.Contains(out, `no-such-app is failing: run "no-such-app": command not found`) {
+	if out, err := s.tryCtl("status"); err == nil || !strings.Contains(out, `no-such-app is failing: cannot run "no-such-app": command not found`) {
 		t.Errorf("gsctl status: %v: %s", err, out)
 	}
 
@@ -185,4 +186,28 @@ func TestSocketActivationReadinessAndTheWatchdog(t *testing.T) {
 	if _, err := os.Stat(s.path("activated")); err != nil {
 		t.Errorf("the manager's socket is gone: %v", err)
 	}
+}
+
+func TestTheSignageExampleRunsAsWritten(t *testing.T) {
+	t.Parallel()
+	page, err := os.ReadFile(filepath.Join(repository, "docs/signage.md"))
+	must(t, err)
+	_, config, _ := strings.Cut(string(page), "```toml\n")
+	config, _, _ = strings.Cut(config, "```")
+	s := startKiosk(t, config)
+	ticker, navy := image.Rect(0, 528, 800, 600), rgb(0x14213d)
+	s.waitFor("the ticker", mostly(ticker, navy, 0.7))
+	eventually(t, "three windows", func() error {
+		if apps := s.report().Apps; apps[0].Windows != 1 || apps[1].Windows != 1 || apps[2].Windows != 1 {
+			return fmt.Errorf("the apps are %+v", apps)
+		}
+		return nil
+	})
+	s.ctl("layout", "cinema", "--fade", "100ms")
+	s.waitFor("the video in place of the ticker", func(img image.Image) error {
+		if mostly(ticker, navy, 0.3)(img) == nil || mostly(ticker, rgb(0), 0.9)(img) == nil {
+			return errors.New("the ticker's place is navy or black")
+		}
+		return nil
+	})
 }
