@@ -106,7 +106,7 @@ func (r *Resource) BeginEvent(opcode uint16, since uint32) *Event {
 
 // Object adds an object. One that the client does not have counts as null.
 func (e *Event) Object(r *Resource, nullable bool) {
-	if r != nil && r.alive && r.client == e.client {
+	if r != nil && (r.alive || r.dying) && r.client == e.client {
 		e.Uint(r.id)
 		return
 	}

@@ -46,6 +46,7 @@ type Resource struct {
 	id, version uint32
 	age         uint64 // the order of creation
 	alive       bool
+	dying       bool // its hooks are running, and the client still knows its id
 	guard       func() error
 	onDestroy   hooks
 }
@@ -70,8 +71,8 @@ func (r *Resource) String() string { return fmt.Sprintf("%s#%d", r.object.Interf
 func (*Resource) Dispatch(uint16, *Request) error { return nil }
 
 // OnDestroy calls f when the resource is destroyed, by a request or with its
-// client. Hooks run in the order they were added. When a client goes, its newest
-// resources go first.
+// client. Hooks run in the order they were added, and their events may still name
+// the resource. When a client goes, its newest resources go first.
 func (r *Resource) OnDestroy(f func()) Hook { return r.onDestroy.add(f) }
 
 // GuardDestroy runs check before a destructor request. An error ends the client.
@@ -87,7 +88,9 @@ func (r *Resource) Destroy() {
 	r.alive, r.guard = false, nil
 	c.objects.remove(r.id)
 	c.Refund(Objects, 1)
+	r.dying = r.id < wire.FirstServerID
 	r.onDestroy.fireOnce()
+	r.dying = false
 	if r.id < wire.FirstServerID {
 		c.sendDeleteID(r.id)
 	}

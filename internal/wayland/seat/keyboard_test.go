@@ -60,7 +60,7 @@ func TestKeysGoOnlyToTheFocus(t *testing.T) {
 	d.Send(input.Key{Code: keyShift})
 	a.Want("focus a []", "key 42 down", "modifiers 1", "blur a")
 	second.Destroy()
-	b.Want("focus b [42]", "modifiers 1", "key 42 up", "modifiers 0")
+	b.Want("focus b [42]", "modifiers 1", "key 42 up", "modifiers 0", "blur b")
 	d.Send(chord(keyA)...)
 	b.Want()
 }

@@ -94,6 +94,16 @@ func TestGestureEndsWithItsWindow(t *testing.T) {
 	app.Want("leave above", "enter below 11,11")
 }
 
+func TestPointerLeavesADestroyedSurface(t *testing.T) {
+	d := seattest.New(t)
+	app := d.NewApp()
+	app.Show("below", left)
+	above := app.Show("above", left)
+	d.Send(to(10, 10))
+	above.Destroy()
+	app.Want("enter above 10,10", "leave above", "enter below 10,10")
+}
+
 func TestUnpluggingReleasesWhatWasHeld(t *testing.T) {
 	d := seattest.New(t)
 	app := d.NewApp()
