@@ -204,9 +204,9 @@ func TestTheSignageExampleRunsAsWritten(t *testing.T) {
 		return nil
 	})
 	s.ctl("layout", "cinema", "--fade", "100ms")
-	s.waitFor("the video in place of the ticker", func(img image.Image) error {
-		if mostly(ticker, navy, 0.3)(img) == nil || mostly(ticker, rgb(0), 0.9)(img) == nil {
-			return errors.New("the ticker's place is navy or black")
+	s.waitFor("the video without the ticker", func(img image.Image) error {
+		if mostly(ticker, navy, 0.3)(img) == nil || pixel(790, 300, rgb(0))(img) == nil {
+			return errors.New("the ticker shows, or the video does not")
 		}
 		return nil
 	})
