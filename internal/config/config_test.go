@@ -148,6 +148,7 @@ var faults = map[string]string{
 	"[[app]]\napp_id='a'\n[app.env]\n'A=B' = 'c'":            `4: app.env.A=B: this cannot be the name of a variable; use letters, digits and _`,
 	"[[app]]\napp_id='a'\n[[app]]\napp_id='b'\nname='a'":     `5: app.name: an earlier app is named "a"; choose another name`,
 	"[[app]]\napp_id='video'\n[layout.night.vidoe]":          `3: layout.night.vidoe: no app has this name; did you mean "video"?`,
+	"display.scale = '2'":                                    `1: display.scale: write a number from 0.25 to 8 without quotes, not "2"`,
 	"display.rotate = 45":                                    `1: display.rotate: write 0, 90, 180 or 270, not 45`,
 	"[splash]\nimage = 'absent.png'":                         `2: splash.image: open absent.png: no such file or directory; give a PNG or JPEG file of up to 8192 pixels a side`,
 	"[[blank.schedule]]\nfrom = '10pm'":                      `2: blank.schedule.from: write hours and minutes on the 24-hour clock, such as "22:30", not "10pm"`,

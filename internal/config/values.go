@@ -63,15 +63,22 @@ func number(least, most float64) reader[float64] {
 		if n >= least && n <= most {
 			return n, nil
 		}
-		return 0, mismatch(v, fmt.Sprintf("a number from %g to %g", least, most))
+		return 0, mismatch(v, fmt.Sprintf("a number from %g to %g%s", least, most, unquoted(v)))
 	}
+}
+
+func unquoted(v value) string {
+	if _, isText := v.(string); isText {
+		return " without quotes"
+	}
+	return ""
 }
 
 func integer(least, most int) reader[int] {
 	return func(v value) (int, error) {
 		n, err := number(float64(least), float64(most))(v)
 		if err != nil || n != math.Trunc(n) {
-			return 0, mismatch(v, fmt.Sprintf("a whole number from %d to %d", least, most))
+			return 0, mismatch(v, fmt.Sprintf("a whole number from %d to %d%s", least, most, unquoted(v)))
 		}
 		return int(n), nil
 	}
