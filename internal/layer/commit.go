@@ -128,6 +128,7 @@ func (t *Tree) sweep(remove func(*queued) bool) bool {
 
 func (t *Tree) take(e *queued, batch *Batch) {
 	buffers, refusals := len(batch.Buffers), len(batch.Refusals)
+	batch.Buffers = append(batch.Buffers, e.dropped...)
 	t.voidRevoked(e)
 	t.reparent(e, batch)
 	for i := range e.changes {
@@ -148,7 +149,7 @@ func (t *Tree) take(e *queued, batch *Batch) {
 	for _, o := range e.observers {
 		batch.observers = append(batch.observers, audience{o, span{buffers, len(batch.Buffers)}, span{refusals, len(batch.Refusals)}})
 	}
-	t.recycle(e)
+	t.retire(e)
 }
 
 // reparent detaches every layer that moves before it attaches any, so that a

@@ -27,13 +27,17 @@ type Submission struct {
 
 // Gate stands for something that a transaction waits for, such as a fence. The zero Gate is shut.
 type Gate struct {
-	open   bool
-	opened gfx.Time
+	open    bool
+	opened  gfx.Time
+	mailbox *Queue // that folds a transaction waiting here
 }
 
 // Open lets through the transaction that waits at a gate.
 func (t *Tree) Open(g *Gate, now gfx.Time) {
 	g.open, g.opened = true, now
+	if g.mailbox != nil {
+		g.mailbox.foldAll()
+	}
 	t.onWork()
 }
 
@@ -88,15 +92,8 @@ func (d *damage) clip(bounds image.Rectangle) {
 }
 
 // latch makes a submission the layer's buffer, and reports what became of both.
-func (t *Tree) latch(l *Layer, c *change, q *queued, batch *Batch) {
+func (t *Tree) latch(l *Layer, c *change, e *queued, batch *Batch) {
 	s := &c.buffer
-	report := BufferReport{
-		Layer: l, Frame: s.Frame, VsyncID: q.vsyncID,
-		Desired: q.desired, Submitted: q.submitted, Ready: q.submitted,
-	}
-	if s.Gate != nil {
-		report.Ready = max(report.Ready, s.Gate.opened)
-	}
 	if !l.takesBuffers() || s.staleFor(l) || s.waitsFor(l) {
 		t.endLease(s.Lease)
 		return
@@ -106,7 +103,7 @@ func (t *Tree) latch(l *Layer, c *change, q *queued, batch *Batch) {
 	}
 	if s.Lease != nil {
 		l.latched, l.report = t.commits, len(batch.Buffers)
-		batch.Buffers = append(batch.Buffers, report)
+		batch.Buffers = append(batch.Buffers, e.report(c))
 	}
 	before, after := l.Buffer(), s.Lease.Buffer()
 	if before == nil || after == nil || before.Size != after.Size {
@@ -121,6 +118,17 @@ func (t *Tree) latch(l *Layer, c *change, q *queued, batch *Batch) {
 	t.endLease(l.lease)
 	l.lease, l.frame, l.reached = s.Lease, s.Frame, max(l.reached, s.Frame)
 	t.repaint(l, &c.damage)
+}
+
+func (e *queued) report(c *change) BufferReport {
+	r := BufferReport{
+		Layer: c.layer, Frame: c.buffer.Frame, VsyncID: e.vsyncID,
+		Desired: e.desired, Submitted: e.submitted, Ready: e.submitted,
+	}
+	if gate := c.buffer.Gate; gate != nil {
+		r.Ready = max(r.Ready, gate.opened)
+	}
+	return r
 }
 
 func interchangeable(a, b *gfx.Buffer) bool {

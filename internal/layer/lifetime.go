@@ -1,6 +1,10 @@
 package layer
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/gsflinger/gsflinger/compose"
+)
 
 // Ref adds a handle and returns l.
 func (l *Layer) Ref() *Layer {
@@ -121,25 +125,26 @@ func (t *Tree) destroy(l *Layer) {
 func (t *Tree) settle() {
 	t.busy = true
 	for len(t.ended)+len(t.abandoned)+len(t.dead) > 0 {
-		// What is called here may add to any of the lists.
-		for i := 0; i < len(t.ended); i++ {
-			t.ended[i].Release()
-		}
-		t.ended = emptied(t.ended)
-		for i := 0; i < len(t.abandoned); i++ {
-			t.abandoned[i].Discarded()
-		}
-		t.abandoned = emptied(t.abandoned)
-		for i := 0; i < len(t.dead); i++ {
-			l := t.dead[i]
-			for _, f := range l.onDestroy {
-				f()
-			}
-			l.onDestroy = nil
-		}
-		t.dead = emptied(t.dead)
+		drain(&t.ended, (*compose.Lease).Release)
+		drain(&t.abandoned, Observer.Discarded)
+		drain(&t.dead, (*Layer).announceDeath)
 	}
 	t.busy = false
+}
+
+// drain empties a list through f, which may add to it.
+func drain[T any](list *[]T, f func(T)) {
+	for i := 0; i < len(*list); i++ {
+		f((*list)[i])
+	}
+	*list = emptied(*list)
+}
+
+func (l *Layer) announceDeath() {
+	for _, f := range l.onDestroy {
+		f()
+	}
+	l.onDestroy = nil
 }
 
 // emptied returns s with its room kept and nothing in it kept alive.

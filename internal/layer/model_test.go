@@ -170,7 +170,11 @@ func (r *run) act(step int) {
 			r.do(&r.Transaction, o, gate)
 		}
 		r.SetPosition(r.stamps[1], float64(step), 0)
-		r.queues[n%3].Apply(&r.Transaction, r.now)
+		if n%3 == 0 {
+			r.queues[0].Fold(&r.Transaction, r.now)
+		} else {
+			r.queues[n%3].Apply(&r.Transaction, r.now)
+		}
 	case n < 26 && len(r.shut) > 0:
 		r.Open(r.shut[0], r.now)
 		r.shut = r.shut[1:]

@@ -11,9 +11,10 @@ import (
 // applied, and one that is not ready holds up only those behind it. Ready
 // transactions of different queues are taken in the order they were applied.
 type Queue struct {
-	tree           *Tree
-	applied, taken uint64
-	closed         bool
+	tree       *Tree
+	head, tail *queued
+	length     int
+	closed     bool
 }
 
 // queued is a transaction that has been applied.
@@ -21,7 +22,11 @@ type queued struct {
 	Transaction
 	submitted gfx.Time
 	queue     *Queue
-	turn      uint64 // the queue's taken, when this is at its head
+	next      *queued
+	pins      []*Layer // a handle to each layer named
+
+	folds   bool
+	dropped []BufferReport // by folding
 }
 
 // NewQueue returns an empty queue. It costs nothing while it is empty.
@@ -36,18 +41,23 @@ func (q *Queue) Apply(tx *Transaction, now gfx.Time) {
 	for i := range e.changes {
 		for _, l := range e.changes[i].named() {
 			if l != nil {
-				l.Ref()
+				e.pins = append(e.pins, l.Ref())
 			}
 		}
 	}
-	e.queue, e.turn = q, q.applied
-	q.applied++
+	if e.queue = q; q.head == nil {
+		q.head = e
+	} else {
+		q.tail.next = e
+	}
+	q.tail = e
+	q.length++
 	t.pending = append(t.pending, e)
 	t.onWork()
 }
 
 // Len returns the number of transactions waiting.
-func (q *Queue) Len() int { return int(q.applied - q.taken) }
+func (q *Queue) Len() int { return q.length }
 
 // Close says that the queue's client has gone. What it applied still takes
 // effect, except that a transaction that waits at a gate or a barrier is discarded.
@@ -57,7 +67,17 @@ func (q *Queue) Close() {
 	}
 }
 
-func (e *queued) atHead() bool { return e.turn == e.queue.taken }
+func (e *queued) atHead() bool { return e == e.queue.head }
+
+// retire takes e off the head of its queue.
+func (t *Tree) retire(e *queued) {
+	q := e.queue
+	if q.head = e.next; q.head == nil {
+		q.tail = nil
+	}
+	q.length--
+	t.recycle(e)
+}
 
 // maxSpareEntries keeps a burst of transactions from holding memory for good.
 const maxSpareEntries = 256
@@ -72,17 +92,13 @@ func (t *Tree) spareEntry() *queued {
 	return e
 }
 
-// recycle takes e off its queue, lets go of the layers it named, and keeps e for another Apply.
+// recycle lets go of the layers that e named, and keeps e for another Apply.
 func (t *Tree) recycle(e *queued) {
-	for i := range e.changes {
-		for _, l := range e.changes[i].named() {
-			if l != nil {
-				l.Release()
-			}
-		}
+	for _, l := range e.pins {
+		l.Release()
 	}
-	e.queue.taken++
-	e.queue = nil
+	e.queue, e.next, e.folds = nil, nil, false
+	e.pins, e.dropped = emptied(e.pins), emptied(e.dropped)
 	if e.reset(); len(t.spare) < maxSpareEntries {
 		t.spare = append(t.spare, e)
 	}
@@ -93,7 +109,7 @@ func (t *Tree) discard(e *queued) {
 		t.endLease(e.changes[i].buffer.Lease)
 	}
 	t.abandoned = append(t.abandoned, e.observers...)
-	t.recycle(e)
+	t.retire(e)
 }
 
 // never is the time at which a transaction is due if it waits for something other than time.

@@ -450,3 +450,26 @@ func TestAFeedIsInTimeForTheCommitThatCallsIt(t *testing.T) {
 	_, due = w.Due(w.nextLatch(0))
 	equal(t, "due afterwards", due, false)
 }
+
+func TestFoldingReleasesAReplacedBufferBeforeTheCommit(t *testing.T) {
+	w := newWorld(t)
+	l := w.make(Spec{Kind: KindBuffer, Root: true})
+	var gate Gate
+	var loans []*loan
+	for i, g := range []*Gate{nil, nil, &gate, nil} {
+		loans = append(loans, w.submit(l, Submission{Gate: g, Frame: uint64(i + 1)}))
+		w.queue.Fold(&w.Transaction, w.now)
+	}
+	releases := func() [4]int {
+		return [4]int{loans[0].releases, loans[1].releases, loans[2].releases, loans[3].releases}
+	}
+	equal(t, "with the third still being drawn", releases(), [4]int{1, 0, 0, 0})
+	w.Open(&gate, w.now)
+	equal(t, "once it is drawn", releases(), [4]int{1, 1, 1, 0})
+	equal(t, "shown", w.drawn(l).Buffer, loans[3].buffer)
+	equal(t, "reports", len(w.batch.Buffers), 4)
+	for i, report := range w.batch.Buffers {
+		equal(t, "frame", report.Frame, uint64(i+1))
+		equal(t, "dropped", report.Dropped, i < 3)
+	}
+}

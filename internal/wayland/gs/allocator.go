@@ -23,7 +23,7 @@ func (a allocator) bind(r *wls.GsAllocator) error {
 func encodingOf(e wls.GsAllocatorEncoding) gfx.Encoding { return gfx.Encoding(min(e, 0xff)) }
 
 func (a allocator) Allocate(r *wls.GsAllocator, id *wls.GsAllocation, width, height int32, format uint32, encoding wls.GsAllocatorEncoding, usage wls.GsAllocatorUsage) error {
-	b, err := a.Service.allocator.Allocate(r.Client(), alloc.Request{
+	b, err := a.allocator.Allocate(r.Client(), alloc.Request{
 		Size: image.Pt(int(width), int(height)), Format: gfx.Format(format), Encoding: encodingOf(encoding), Usage: gfx.Usage(usage),
 	})
 	id.Handle(allocation{a.Service, b})
