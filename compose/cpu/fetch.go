@@ -14,11 +14,11 @@ func packed(f gfx.Format) bool { return f == gfx.RGB565 || f == gfx.NV12 }
 func (p *painter) fetch(scratch kernel.Block, l *layer, part image.Rectangle) kernel.Block {
 	switch plane := &l.buffer.Planes[0]; l.buffer.Format {
 	case gfx.RGB565:
-		for y := range scratch.H {
+		for y := range part.Dy() {
 			kernel.Unpack565(scratch.Row(y), plane.Pix[(part.Min.Y+y)*plane.Stride+2*part.Min.X:])
 		}
 	case gfx.NV12:
-		for y := range scratch.H {
+		for y := range part.Dy() {
 			p.unpackNV12(scratch.Row(y), l, part.Min.X, part.Min.Y+y)
 		}
 	default:

@@ -22,6 +22,10 @@ type layer struct {
 	swap, setAlpha  bool // what the swizzle step does
 	decode, recolor kernel.Matrix
 	alpha           uint8
+
+	// A plain layer's buffer holds its pixels just as they will be shown. pixels is then its clip.
+	plain  bool
+	pixels kernel.Block
 }
 
 // steps is a set of passes over a layer's samples, which run in this order.
@@ -55,6 +59,10 @@ func (l *layer) set(source *compose.Layer, j *job) {
 	}
 	l.setSampling(&j.taps)
 	l.setShading(j.format)
+	l.plain = l.method == direct && !l.turned && l.rows.scale > 0 && l.steps == 0 && !packed(l.buffer.Format)
+	if l.plain {
+		l.pixels = pixelsOf(l.buffer).Sub(l.under(l.clip))
+	}
 }
 
 func (l *layer) setShading(target gfx.Format) {
@@ -119,8 +127,11 @@ func toByte(v float32) uint8 { return uint8(max(0, min(v, 1))*255 + 0.5) }
 
 // render returns a piece's finished pixels. They are in scratch, which has the
 // piece's size, unless the layer's buffer has them already.
-func (p *painter) render(scratch kernel.Block, piece piece) kernel.Block {
+func (p *painter) render(scratch kernel.Block, piece *piece) kernel.Block {
 	l := piece.layer
+	if l.plain {
+		return l.plainPixels(piece.rect)
+	}
 	src := p.sample(scratch, l, piece.rect)
 	for todo := piece.steps(); todo != 0; todo &= todo - 1 {
 		switch todo & -todo {
@@ -143,15 +154,11 @@ func (p *painter) render(scratch kernel.Block, piece piece) kernel.Block {
 	return src
 }
 
-func (p piece) steps() steps {
+func (p *piece) steps() steps {
 	if p.opaque {
 		return p.layer.steps &^ trim
 	}
 	return p.layer.steps
 }
 
-// plain reports whether the piece is in its buffer as it will be shown, and so needs no scratch memory.
-func (p piece) plain() bool {
-	l := p.layer
-	return l.method == direct && !l.turned && !packed(l.buffer.Format) && p.steps() == 0
-}
+func (l *layer) plainPixels(r image.Rectangle) kernel.Block { return l.pixels.Sub(r.Sub(l.clip.Min)) }

@@ -147,5 +147,5 @@ func (j *job) end() {
 
 // pixelsOf returns the memory of a buffer with 32-bit pixels.
 func pixelsOf(b *gfx.Buffer) kernel.Block {
-	return kernel.Block{Pix: b.Planes[0].Pix, Stride: b.Planes[0].Stride, W: b.Size.X, H: b.Size.Y}
+	return kernel.NewBlock(b.Planes[0].Pix, b.Planes[0].Stride, b.Size)
 }

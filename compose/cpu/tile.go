@@ -2,7 +2,6 @@ package cpu
 
 import (
 	"image"
-	"slices"
 
 	"github.com/gsflinger/gsflinger/compose"
 	"github.com/gsflinger/gsflinger/compose/cpu/internal/kernel"
@@ -90,11 +89,20 @@ func (p *painter) paint(j *job, tile image.Rectangle) {
 		p.blend(j.target.Sub(tile), tile)
 		return
 	}
-	for _, piece := range p.pieces {
-		src := p.render(kernel.Packed(p.canvas, piece.rect.Size()), piece)
-		p.stack.Push(src)
-		p.stack.Flush(j.target.Sub(piece.rect), src)
+	for i := range p.pieces {
+		p.write(j.target.Sub(p.pieces[i].rect), &p.pieces[i])
 	}
+}
+
+// write draws a piece that has nothing over it.
+func (p *painter) write(target kernel.Block, piece *piece) {
+	if l := piece.layer; l.method == stretched && !l.turned && piece.steps() == 0 {
+		p.stretch(target, l, piece.rect, kernel.MixOut)
+		return
+	}
+	src := p.render(kernel.Packed(p.canvas, target.Size()), piece)
+	p.stack.Push(src)
+	p.stack.Flush(target, src)
 }
 
 // findPieces goes down the stack until the tile is covered, and reports whether any pieces overlap.
@@ -102,8 +110,8 @@ func (p *painter) findPieces(j *job, tile image.Rectangle) (overlapping bool) {
 	p.pieces = p.pieces[:0]
 	p.exposed.Clear()
 	p.exposed.Add(tile)
-	for i, clip := range slices.Backward(j.clips) {
-		if clip.Max.Y <= tile.Min.Y || clip.Min.Y >= tile.Max.Y || !clip.Overlaps(tile) {
+	for i := len(j.clips) - 1; i >= 0; i-- {
+		if clip := &j.clips[i]; clip.Max.Y <= tile.Min.Y || clip.Min.Y >= tile.Max.Y || !clip.Overlaps(tile) {
 			continue
 		}
 		l := &j.layers[i]
@@ -132,19 +140,19 @@ func (p *painter) addPieces(l *layer, part image.Rectangle) {
 // need no work of their own are blended on the way to the target.
 func (p *painter) blend(target kernel.Block, tile image.Rectangle) {
 	top := 0
-	for top < min(len(p.pieces), kernel.MaxStack)-1 && p.pieces[top].rect == tile && p.pieces[top].plain() && !p.pieces[top].opaque {
+	for top < min(len(p.pieces), kernel.MaxStack)-1 && p.pieces[top].rect == tile && p.pieces[top].layer.plain && !p.pieces[top].opaque {
 		top++
 	}
 	under := p.flatten(p.pieces[top:], tile)
 	p.stack.Push(under)
-	for _, piece := range slices.Backward(p.pieces[:top]) {
-		p.stack.Push(p.render(kernel.Block{}, piece))
+	for i := top - 1; i >= 0; i-- {
+		p.stack.Push(p.pieces[i].layer.plainPixels(tile))
 	}
 	// The next tile is below this one, and probably starts with the same layer.
-	next := p.pieces[len(p.pieces)-1]
-	next.rect = next.rect.Add(image.Pt(0, tile.Dy())).Intersect(next.layer.clip)
-	if top < len(p.pieces)-1 && !next.rect.Empty() && next.plain() {
-		under = p.render(kernel.Block{}, next)
+	lowest := &p.pieces[len(p.pieces)-1]
+	next := lowest.rect.Add(image.Pt(0, tile.Dy())).Intersect(lowest.layer.clip)
+	if top < len(p.pieces)-1 && lowest.layer.plain && !next.Empty() {
+		under = lowest.layer.plainPixels(next)
 	}
 	p.stack.Flush(target, under)
 }
@@ -153,9 +161,10 @@ func (p *painter) blend(target kernel.Block, tile image.Rectangle) {
 func (p *painter) flatten(pieces []piece, tile image.Rectangle) kernel.Block {
 	canvas := kernel.Packed(p.canvas, tile.Size())
 	if len(pieces) == 1 {
-		return p.render(canvas, pieces[0])
+		return p.render(canvas, &pieces[0])
 	}
-	for i, piece := range slices.Backward(pieces) {
+	for i := len(pieces) - 1; i >= 0; i-- {
+		piece := &pieces[i]
 		part := canvas.Sub(piece.rect.Sub(tile.Min))
 		if piece.opaque {
 			kernel.Copy(part, p.render(part, piece))
@@ -163,8 +172,8 @@ func (p *painter) flatten(pieces []piece, tile image.Rectangle) kernel.Block {
 		}
 		src := p.render(kernel.Packed(p.shaded, part.Size()), piece)
 		ahead := src
-		if i > 0 && pieces[i-1].plain() {
-			ahead = p.render(kernel.Block{}, pieces[i-1])
+		if next := &pieces[max(i-1, 0)]; next.layer.plain {
+			ahead = next.layer.plainPixels(next.rect)
 		}
 		kernel.Over(part, src, ahead)
 	}

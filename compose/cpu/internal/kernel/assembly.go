@@ -18,7 +18,7 @@ func stackVector(dst, ahead *byte, dstStride, aheadStride, w, h int, rows *curso
 func fadeVector(dst, src *byte, dstStride, srcStride, w, h int, alpha uint32)
 func premultiplyVector(dst, src *byte, dstStride, srcStride, w, h int)
 func recolorVector(dst, src *byte, dstStride, srcStride, w, h int, m *Matrix)
-func mixVector(dst, a, b *byte, n int, weight Weight)
+func mixVector(dst, a, b *byte, n int, weight Weight, bypass bool)
 func resampleVector(dst, src *byte, first int, index *int32, weights *Weight, n, srcStride int)
 func warpVector(dst, src *byte, n int, walk *Walk)
 func unpack565Vector(dst, src *byte, n int)

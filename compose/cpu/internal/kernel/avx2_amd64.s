@@ -517,22 +517,23 @@ DATA alphas<>+16(SB)/8, $0x0707070703030303
 DATA alphas<>+24(SB)/8, $0x0f0f0f0f0b0b0b0b
 GLOBL alphas<>(SB), RODATA|NOPTR, $32
 
-// func mixVector(dst *byte, a *byte, b *byte, n int, weight uint32)
+// func mixVector(dst *byte, a *byte, b *byte, n int, weight uint32, bypass bool)
 // Requires: AVX, AVX2
-TEXT ·mixVector(SB), NOSPLIT, $0-36
+TEXT ·mixVector(SB), NOSPLIT, $0-37
 	VMOVDQU      minusOneOver128<>+0(SB), Y0
-	MOVL         weight+32(FP), AX
-	VMOVD        AX, X1
+	MOVBQZX      bypass+36(FP), AX
+	MOVL         weight+32(FP), CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVQ         a+8(FP), AX
-	MOVQ         b+16(FP), CX
-	MOVQ         dst+0(FP), DX
-	MOVQ         n+24(FP), BX
-	XORQ         SI, SI
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         dst+0(FP), BX
+	MOVQ         n+24(FP), SI
+	XORQ         DI, DI
 
 pixels:
-	VMOVDQU    (AX)(SI*4), Y2
-	VMOVDQU    (CX)(SI*4), Y3
+	VMOVDQU    (CX)(DI*4), Y2
+	VMOVDQU    (DX)(DI*4), Y3
 	VPUNPCKLBW Y3, Y2, Y4
 	VPUNPCKHBW Y3, Y2, Y2
 	VPMADDUBSW Y1, Y4, Y3
@@ -540,10 +541,18 @@ pixels:
 	VPMADDUBSW Y1, Y2, Y2
 	VPMULHRSW  Y0, Y2, Y2
 	VPACKUSWB  Y2, Y3, Y2
-	VMOVDQU    Y2, (DX)(SI*4)
-	ADDQ       $0x08, SI
-	CMPQ       SI, BX
-	JB         pixels
+	TESTQ      AX, AX
+	JZ         cached
+	VMOVNTDQ   Y2, (BX)(DI*4)
+	JMP        stored
+
+cached:
+	VMOVDQU Y2, (BX)(DI*4)
+
+stored:
+	ADDQ $0x08, DI
+	CMPQ DI, SI
+	JB   pixels
 	VZEROUPPER
 	RET
 
@@ -566,48 +575,70 @@ TEXT ·resampleVector(SB), NOSPLIT, $0-56
 	SUBQ    CX, AX
 	MOVQ    srcStride+48(FP), CX
 	ADDQ    AX, CX
-	MOVQ    dst+0(FP), SI
-	MOVQ    n+40(FP), DI
-	XORQ    R8, R8
+	MOVQ    n+40(FP), SI
+	MOVL    -4(DX)(SI*4), SI
+	SUBL    $0x07, SI
+	MOVQ    dst+0(FP), DI
+	MOVQ    n+40(FP), R8
+	XORQ    R9, R9
 
 pixels:
-	VMOVDQU      (BX)(R8*4), Y2
-	VPUNPCKLDQ   Y2, Y2, Y3
-	VPUNPCKHDQ   Y2, Y2, Y2
-	MOVL         4(DX)(R8*4), R9
-	VPBROADCASTQ (AX)(R9*4), Y4
-	MOVL         (DX)(R8*4), R9
-	PREFETCHT0   (CX)(R9*4)
-	VPBROADCASTQ (AX)(R9*4), Y5
+	MOVL         (DX)(R9*4), R10
+	PREFETCHT0   (CX)(R10*4)
+	MOVL         28(DX)(R9*4), R11
+	SUBL         R10, R11
+	CMPL         R11, $0x07
+	JA           apart
+	CMPL         R10, SI
+	JG           apart
+	VPBROADCASTD (DX)(R9*4), Y2
+	VMOVDQU      (DX)(R9*4), Y3
+	VPSUBD       Y2, Y3, Y2
+	VPERMD       (AX)(R10*4), Y2, Y3
+	VPERMD       4(AX)(R10*4), Y2, Y4
+	VPUNPCKLBW   Y4, Y3, Y2
+	VPUNPCKHBW   Y4, Y3, Y3
+	JMP          weigh
+
+apart:
+	MOVL         20(DX)(R9*4), R10
+	VPBROADCASTQ (AX)(R10*4), Y2
+	MOVL         16(DX)(R9*4), R10
+	VPBROADCASTQ (AX)(R10*4), Y3
+	VPBLENDD     $0xcc, Y2, Y3, Y2
+	MOVL         4(DX)(R9*4), R10
+	VPBROADCASTQ (AX)(R10*4), Y3
+	MOVL         (DX)(R9*4), R10
+	VPBROADCASTQ (AX)(R10*4), Y4
+	VPBLENDD     $0xcc, Y3, Y4, Y3
+	VPBLENDD     $0xf0, Y2, Y3, Y2
+	VPSHUFB      Y1, Y2, Y2
+	MOVL         28(DX)(R9*4), R10
+	VPBROADCASTQ (AX)(R10*4), Y3
+	MOVL         24(DX)(R9*4), R10
+	VPBROADCASTQ (AX)(R10*4), Y4
+	VPBLENDD     $0xcc, Y3, Y4, Y3
+	MOVL         12(DX)(R9*4), R10
+	VPBROADCASTQ (AX)(R10*4), Y4
+	MOVL         8(DX)(R9*4), R10
+	VPBROADCASTQ (AX)(R10*4), Y5
 	VPBLENDD     $0xcc, Y4, Y5, Y4
-	MOVL         20(DX)(R8*4), R9
-	VPBROADCASTQ (AX)(R9*4), Y5
-	MOVL         16(DX)(R8*4), R9
-	VPBROADCASTQ (AX)(R9*4), Y6
-	VPBLENDD     $0xcc, Y5, Y6, Y5
-	VPBLENDD     $0xf0, Y5, Y4, Y4
-	VPSHUFB      Y1, Y4, Y4
-	MOVL         12(DX)(R8*4), R9
-	VPBROADCASTQ (AX)(R9*4), Y5
-	MOVL         8(DX)(R8*4), R9
-	VPBROADCASTQ (AX)(R9*4), Y6
-	VPBLENDD     $0xcc, Y5, Y6, Y5
-	MOVL         28(DX)(R8*4), R9
-	VPBROADCASTQ (AX)(R9*4), Y6
-	MOVL         24(DX)(R8*4), R9
-	VPBROADCASTQ (AX)(R9*4), Y7
-	VPBLENDD     $0xcc, Y6, Y7, Y6
-	VPBLENDD     $0xf0, Y6, Y5, Y5
-	VPSHUFB      Y1, Y5, Y5
-	VPMADDUBSW   Y3, Y4, Y3
-	VPMULHRSW    Y0, Y3, Y3
-	VPMADDUBSW   Y2, Y5, Y2
-	VPMULHRSW    Y0, Y2, Y2
-	VPACKUSWB    Y2, Y3, Y2
-	VMOVDQU      Y2, (SI)(R8*4)
-	ADDQ         $0x08, R8
-	CMPQ         R8, DI
-	JB           pixels
+	VPBLENDD     $0xf0, Y3, Y4, Y3
+	VPSHUFB      Y1, Y3, Y3
+
+weigh:
+	VMOVDQU    (BX)(R9*4), Y4
+	VPUNPCKLDQ Y4, Y4, Y5
+	VPUNPCKHDQ Y4, Y4, Y4
+	VPMADDUBSW Y5, Y2, Y2
+	VPMULHRSW  Y0, Y2, Y2
+	VPMADDUBSW Y4, Y3, Y3
+	VPMULHRSW  Y0, Y3, Y3
+	VPACKUSWB  Y3, Y2, Y2
+	VMOVDQU    Y2, (DI)(R9*4)
+	ADDQ       $0x08, R9
+	CMPQ       R9, R8
+	JB         pixels
 	VZEROUPPER
 	RET
 

@@ -32,17 +32,17 @@ func over(p, under uint32) uint32 {
 // Over blends src over dst. Meanwhile it asks the cache for as many pixels of
 // ahead, which the caller will read next; that block's size does not matter.
 func Over(dst, src, ahead Block) {
-	n := vectorPart(dst.W)
+	n := split(dst, src)
 	if n > 0 {
-		vector.over(dst.start(n, dst.H), src.start(n, dst.H), dst.Stride, src.Stride, n, dst.H, ahead.start(1, 1), ahead.Stride)
+		vector.over(dst.start(), src.start(), dst.stride, src.stride, n, dst.h, ahead.start(), ahead.stride)
 	}
-	if n < dst.W {
+	if n < dst.w {
 		overPortable(dst.from(n), src.from(n))
 	}
 }
 
 func overPortable(dst, src Block) {
-	for y := range dst.H {
+	for y := range dst.h {
 		d, s := dst.Row(y), src.Row(y)
 		for i := 0; i < len(d); i += 4 {
 			store(d, i, over(load(s, i), load(d, i)))
@@ -52,17 +52,17 @@ func overPortable(dst, src Block) {
 
 // Fade sets dst to src times alpha/255.
 func Fade(dst, src Block, alpha uint8) {
-	n := vectorPart(dst.W)
+	n := split(dst, src)
 	if n > 0 {
-		vector.fade(dst.start(n, dst.H), src.start(n, dst.H), dst.Stride, src.Stride, n, dst.H, uint32(alpha))
+		vector.fade(dst.start(), src.start(), dst.stride, src.stride, n, dst.h, uint32(alpha))
 	}
-	if n < dst.W {
+	if n < dst.w {
 		fadePortable(dst.from(n), src.from(n), alpha)
 	}
 }
 
 func fadePortable(dst, src Block, alpha uint8) {
-	for y := range dst.H {
+	for y := range dst.h {
 		d, s := dst.Row(y), src.Row(y)
 		for i := 0; i < len(d); i += 4 {
 			store(d, i, scale(load(s, i), uint32(alpha)))
@@ -75,17 +75,17 @@ func FadePixel(row []byte, x int, alpha uint8) { store(row, 4*x, scale(load(row,
 
 // Premultiply sets dst to src, whose alpha is straight.
 func Premultiply(dst, src Block) {
-	n := vectorPart(dst.W)
+	n := split(dst, src)
 	if n > 0 {
-		vector.premultiply(dst.start(n, dst.H), src.start(n, dst.H), dst.Stride, src.Stride, n, dst.H)
+		vector.premultiply(dst.start(), src.start(), dst.stride, src.stride, n, dst.h)
 	}
-	if n < dst.W {
+	if n < dst.w {
 		premultiplyPortable(dst.from(n), src.from(n))
 	}
 }
 
 func premultiplyPortable(dst, src Block) {
-	for y := range dst.H {
+	for y := range dst.h {
 		d, s := dst.Row(y), src.Row(y)
 		for i := 0; i < len(d); i += 4 {
 			p := load(s, i)

@@ -3,7 +3,7 @@
 // Each operation has a portable version, which defines its result to the bit.
 // Where the processor allows, vector code takes the leading multiple of eight
 // pixels of each row and the portable version takes the rest. The exported
-// functions check bounds first, as the vector code cannot.
+// functions check sizes first, as the vector code cannot.
 //
 // A pixel is four bytes with alpha last, and is premultiplied unless said
 // otherwise. A destination may be the very same memory as a source, except in
@@ -13,51 +13,66 @@ package kernel
 import (
 	"encoding/binary"
 	"image"
+	"unsafe"
 )
 
-// Block is a rectangle of pixels in someone else's memory.
+// Block is a rectangle of pixels in someone else's memory. Every way of making
+// one checks that the memory holds them all. At four words, it stays in registers.
 type Block struct {
-	Pix []byte
-	// Origin is the top left pixel's offset in Pix. Stride may be zero or negative.
-	Origin, Stride int
-	W, H           int
+	first  unsafe.Pointer
+	stride int // may be zero or negative
+	w, h   int
 }
 
-// Packed returns a block of the given size at the start of pix.
-func Packed(pix []byte, size image.Point) Block {
-	return Block{Pix: pix, Stride: 4 * size.X, W: size.X, H: size.Y}
+// NewBlock returns the block that starts pix. It panics if pix is too short.
+func NewBlock(pix []byte, stride int, size image.Point) Block {
+	check(size.X > 0 && size.Y > 0 && stride >= 0 && int64(size.Y-1)*int64(stride)+4*int64(size.X) <= int64(len(pix)))
+	return Block{unsafe.Pointer(unsafe.SliceData(pix)), stride, size.X, size.Y}
 }
+
+// Packed returns a block with no gaps between its rows.
+func Packed(pix []byte, size image.Point) Block { return NewBlock(pix, 4*size.X, size) }
 
 // Size returns the block's width and height.
-func (b Block) Size() image.Point { return image.Pt(b.W, b.H) }
+func (b Block) Size() image.Point { return image.Pt(b.w, b.h) }
 
 // Row returns the bytes of one row.
 func (b Block) Row(y int) []byte {
-	at := b.Origin + y*b.Stride
-	return b.Pix[at : at+4*b.W]
+	check(uint(y) < uint(b.h))
+	return unsafe.Slice((*byte)(unsafe.Add(b.first, y*b.stride)), 4*b.w)
 }
 
-// Sub returns a part of the block.
+// Sub returns a part of the block, which must not be empty.
 func (b Block) Sub(r image.Rectangle) Block {
-	return Block{b.Pix, b.Origin + r.Min.Y*b.Stride + 4*r.Min.X, b.Stride, r.Dx(), r.Dy()}
+	check(0 <= r.Min.X && r.Min.X < r.Max.X && r.Max.X <= b.w && 0 <= r.Min.Y && r.Min.Y < r.Max.Y && r.Max.Y <= b.h)
+	return Block{unsafe.Add(b.first, r.Min.Y*b.stride+4*r.Min.X), b.stride, r.Max.X - r.Min.X, r.Max.Y - r.Min.Y}
 }
 
 // UpsideDown returns the same pixels with the rows in reverse order.
 func (b Block) UpsideDown() Block {
-	return Block{b.Pix, b.Origin + (b.H-1)*b.Stride, -b.Stride, b.W, b.H}
+	return Block{unsafe.Add(b.first, (b.h-1)*b.stride), -b.stride, b.w, b.h}
 }
 
-// from returns the columns from x on.
-func (b Block) from(x int) Block {
-	b.Origin, b.W = b.Origin+4*x, b.W-x
-	return b
+// from returns the columns from x on, of which there is at least one.
+func (b Block) from(x int) Block { return Block{unsafe.Add(b.first, 4*x), b.stride, b.w - x, b.h} }
+
+func (b Block) start() *byte { return (*byte)(b.first) }
+
+// pixel reads the pixel at a byte offset that the caller knows to be in the block.
+func (b Block) pixel(at int) uint32 {
+	return binary.LittleEndian.Uint32((*[4]byte)(unsafe.Add(b.first, at))[:])
 }
 
-// start returns the first pixel's address, and panics unless w×h pixels lie in Pix.
-func (b Block) start(w, h int) *byte {
-	last := b.Origin + (h-1)*b.Stride
-	_, _ = b.Pix[min(b.Origin, last)], b.Pix[max(b.Origin, last)+4*w-1]
-	return &b.Pix[b.Origin]
+// split checks that two blocks have one size, and returns how many columns vector code takes.
+func split(dst, src Block) int {
+	check(dst.w == src.w && dst.h == src.h)
+	return vectorPart(dst.w)
+}
+
+func check(fits bool) {
+	if !fits {
+		panic("kernel: pixels out of range")
+	}
 }
 
 func load(pix []byte, at int) uint32     { return binary.LittleEndian.Uint32(pix[at : at+4]) }

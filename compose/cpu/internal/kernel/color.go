@@ -33,17 +33,17 @@ func NewMatrix(weights [3][4]float32) Matrix {
 
 // Recolor sets dst to src through m. It keeps alpha, and clamps colours to it.
 func Recolor(dst, src Block, m *Matrix) {
-	n := vectorPart(dst.W)
+	n := split(dst, src)
 	if n > 0 {
-		vector.recolor(dst.start(n, dst.H), src.start(n, dst.H), dst.Stride, src.Stride, n, dst.H, m)
+		vector.recolor(dst.start(), src.start(), dst.stride, src.stride, n, dst.h, m)
 	}
-	if n < dst.W {
+	if n < dst.w {
 		recolorPortable(dst.from(n), src.from(n), m)
 	}
 }
 
 func recolorPortable(dst, src Block, m *Matrix) {
-	for y := range dst.H {
+	for y := range dst.h {
 		d, s := dst.Row(y), src.Row(y)
 		for i := 0; i < len(d); i += 4 {
 			p := load(s, i)

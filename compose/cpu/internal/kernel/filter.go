@@ -23,11 +23,19 @@ func lerp(p, q, fraction uint32) uint32 {
 }
 
 // Mix fills dst, which may have any length, with bytes between those of a and b.
-func Mix(dst, a, b []byte, weight Weight) {
+func Mix(dst, a, b []byte, weight Weight) { mix(dst, a, b, weight, false) }
+
+// MixOut is Mix for a row of the target, which it keeps out of the cache if it can.
+// Other cores see the result after the caller's next atomic operation.
+func MixOut(dst, a, b []byte, weight Weight) {
+	mix(dst, a, b, weight, len(dst) >= 4*bypassWidth && misalignment(&dst[0]) == 0)
+}
+
+func mix(dst, a, b []byte, weight Weight, bypass bool) {
 	n := vectorPart(len(dst) / 4)
 	if n > 0 {
 		_, _ = a[4*n-1], b[4*n-1]
-		vector.mix(&dst[0], &a[0], &b[0], n, weight)
+		vector.mix(&dst[0], &a[0], &b[0], n, weight, bypass)
 	}
 	mixPortable(dst[4*n:], a[4*n:], b[4*n:], weight)
 }
@@ -50,7 +58,7 @@ func Resample(dst []byte, src Block, first int, index []int32, weights []Weight)
 	if n > 0 {
 		low, high := int(min(index[0], index[n-1])), int(max(index[0], index[n-1]))
 		_, _, _, _ = dst[4*n-1], weights[n-1], row[4*(low-first)], row[4*(high-first)+7]
-		vector.resample(&dst[0], &row[0], first, &index[0], &weights[0], n, src.Stride)
+		vector.resample(&dst[0], &row[0], first, &index[0], &weights[0], n, src.stride)
 	}
 	resamplePortable(dst[4*n:], row, first, index[n:], weights[n:])
 }
@@ -71,12 +79,12 @@ type Walk struct {
 }
 
 // Warp fills a row with bilinear samples along walk, with the taps clamped to
-// src, whose stride must be positive. It overwrites walk.
+// src. It overwrites walk.
 func Warp(dst []byte, src Block, walk *Walk) {
-	walk.lastX, walk.lastY, walk.stride = int32(src.W-1), int32(src.H-1), int32(src.Stride)
+	walk.lastX, walk.lastY, walk.stride = int32(src.w-1), int32(src.h-1), int32(src.stride)
 	n := vectorPart(len(dst) / 4)
 	if n > 0 {
-		vector.warp(&dst[0], src.start(src.W, src.H), n, walk)
+		vector.warp(&dst[0], src.start(), n, walk)
 		walk.U += int64(n) * walk.StepU
 		walk.V += int64(n) * walk.StepV
 	}
@@ -85,12 +93,12 @@ func Warp(dst []byte, src Block, walk *Walk) {
 
 func warpPortable(dst []byte, src Block, walk Walk) {
 	for i := 0; i < len(dst); i += 4 {
-		left, right, across := taps(walk.U, src.W-1)
-		top, bottom, down := taps(walk.V, src.H-1)
-		upper, lower := src.Origin+top*src.Stride, src.Origin+bottom*src.Stride
+		left, right, across := taps(walk.U, src.w-1)
+		top, bottom, down := taps(walk.V, src.h-1)
+		upper, lower := top*src.stride, bottom*src.stride
 		store(dst, i, lerp(
-			lerp(load(src.Pix, upper+4*left), load(src.Pix, upper+4*right), across),
-			lerp(load(src.Pix, lower+4*left), load(src.Pix, lower+4*right), across), down))
+			lerp(src.pixel(upper+4*left), src.pixel(upper+4*right), across),
+			lerp(src.pixel(lower+4*left), src.pixel(lower+4*right), across), down))
 		walk.U += walk.StepU
 		walk.V += walk.StepV
 	}

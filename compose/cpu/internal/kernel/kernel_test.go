@@ -42,7 +42,7 @@ func (b *bench) bytes(n int) []byte {
 
 func (b *bench) upright(size image.Point) Block {
 	stride := [...]int{4 * size.X, 4*size.X + b.IntN(40), (4*size.X + 31) &^ 31}[b.IntN(3)]
-	return Block{Pix: b.bytes(stride*(size.Y-1) + 4*size.X), Stride: stride, W: size.X, H: size.Y}
+	return NewBlock(b.bytes(stride*(size.Y-1)+4*size.X), stride, size)
 }
 
 func (b *bench) block(size image.Point) Block {
@@ -98,6 +98,10 @@ var operations = map[string]func(b *bench, size image.Point){
 	"Mix": func(b *bench, size image.Point) {
 		n := 4*size.X + size.Y
 		Mix(b.bytes(n), b.bytes(n), b.bytes(n), b.weight())
+	},
+	"MixOut": func(b *bench, size image.Point) {
+		n := 4 * (size.X + 32)
+		MixOut(b.bytes(n), b.bytes(n), b.bytes(n), b.weight())
 	},
 	"Resample": func(b *bench, size image.Point) {
 		first, width := b.IntN(1000), 2+b.IntN(2*size.X)

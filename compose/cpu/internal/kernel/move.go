@@ -4,20 +4,20 @@ import "image"
 
 // Copy copies src to dst, unless they are the same already.
 func Copy(dst, src Block) {
-	if dst.start(1, 1) == src.start(1, 1) && dst.Stride == src.Stride {
+	if dst == src {
 		return
 	}
-	n := vectorPart(dst.W)
+	n := split(dst, src)
 	if n > 0 {
-		vector.copy(dst.start(n, dst.H), src.start(n, dst.H), dst.Stride, src.Stride, n, dst.H)
+		vector.copy(dst.start(), src.start(), dst.stride, src.stride, n, dst.h)
 	}
-	if n < dst.W {
+	if n < dst.w {
 		copyPortable(dst.from(n), src.from(n))
 	}
 }
 
 func copyPortable(dst, src Block) {
-	for y := range dst.H {
+	for y := range dst.h {
 		copy(dst.Row(y), src.Row(y))
 	}
 }
@@ -29,7 +29,7 @@ func Solid(pix []byte, size image.Point, pixel uint32) Block {
 	for done := 4; done < len(row); done *= 2 {
 		copy(row[done:], row[:done])
 	}
-	return Block{Pix: row, W: size.X, H: size.Y}
+	return NewBlock(row, 0, size)
 }
 
 // Swizzle copies src to dst, and on the way can swap red with blue and set alpha to 255.
@@ -41,17 +41,17 @@ func Swizzle(dst, src Block, swap, opaque bool) {
 	if opaque {
 		set = 0xff000000
 	}
-	n := vectorPart(dst.W)
+	n := split(dst, src)
 	if n > 0 {
-		vector.swizzle(dst.start(n, dst.H), src.start(n, dst.H), dst.Stride, src.Stride, n, dst.H, order, set)
+		vector.swizzle(dst.start(), src.start(), dst.stride, src.stride, n, dst.h, order, set)
 	}
-	if n < dst.W {
+	if n < dst.w {
 		swizzlePortable(dst.from(n), src.from(n), swap, set)
 	}
 }
 
 func swizzlePortable(dst, src Block, swap bool, set uint32) {
-	for y := range dst.H {
+	for y := range dst.h {
 		d, s := dst.Row(y), src.Row(y)
 		for i := 0; i < len(d); i += 4 {
 			p := load(s, i)
@@ -66,12 +66,13 @@ func swizzlePortable(dst, src Block, swap bool, set uint32) {
 // Transpose makes src's columns the rows of dst. With [Block.UpsideDown] on
 // either side it makes each quarter turn.
 func Transpose(dst, src Block) {
-	w, h := vectorPart(dst.W), vectorPart(dst.H)
+	check(dst.w == src.h && dst.h == src.w)
+	w, h := vectorPart(dst.w), vectorPart(dst.h)
 	if w > 0 && h > 0 {
-		vector.transpose(dst.start(w, h), src.start(h, w), dst.Stride, src.Stride, w, h)
+		vector.transpose(dst.start(), src.start(), dst.stride, src.stride, w, h)
 	}
-	transposePortable(dst, src, image.Rect(w, 0, dst.W, h))
-	transposePortable(dst, src, image.Rect(0, h, dst.W, dst.H))
+	transposePortable(dst, src, image.Rect(w, 0, dst.w, h))
+	transposePortable(dst, src, image.Rect(0, h, dst.w, dst.h))
 }
 
 // transposePortable fills one part of dst, in strips narrow enough that the
@@ -81,9 +82,9 @@ func transposePortable(dst, src Block, part image.Rectangle) {
 	for x := part.Min.X; x < part.Max.X; x += strip {
 		for y := part.Min.Y; y < part.Max.Y; y++ {
 			d := dst.Row(y)[4*x : 4*min(x+strip, part.Max.X)]
-			at := src.Origin + x*src.Stride + 4*y
-			for i := 0; i < len(d); i, at = i+4, at+src.Stride {
-				store(d, i, load(src.Pix, at))
+			at := x*src.stride + 4*y
+			for i := 0; i < len(d); i, at = i+4, at+src.stride {
+				store(d, i, src.pixel(at))
 			}
 		}
 	}

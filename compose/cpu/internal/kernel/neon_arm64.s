@@ -271,7 +271,7 @@ TEXT ·recolorVector(SB), NOSPLIT, $0-56
 	END_ROW
 	END_BLOCK
 
-TEXT ·mixVector(SB), NOSPLIT, $0-36
+TEXT ·mixVector(SB), NOSPLIT, $0-37
 	MOVD  dst+0(FP), R0
 	MOVD  a+8(FP), R1
 	MOVD  b+16(FP), R2

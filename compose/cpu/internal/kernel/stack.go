@@ -1,7 +1,5 @@
 package kernel
 
-import "unsafe"
-
 // MaxStack is the most blocks that a Stack holds.
 const MaxStack = 8
 
@@ -28,23 +26,23 @@ func (s *Stack) Push(b Block) {
 // Flush writes the blend to dst, and empties the stack. It never reads dst, and
 // keeps it out of the cache if it can. ahead is as for [Over].
 func (s *Stack) Flush(dst, ahead Block) {
-	// Stores that bypass the cache must be aligned, and pay only for whole cache lines.
-	const alignment, wideEnough = 4 * lanes, 64
-	address := int(uintptr(unsafe.Pointer(dst.start(dst.W, dst.H))) % alignment)
-	bypass := dst.W >= wideEnough && address%4 == 0 && dst.Stride%alignment == 0
-	head := 0
-	if bypass {
-		head = (alignment - address) % alignment / 4
+	for _, b := range s.blocks[:s.n] {
+		check(b.Size() == dst.Size())
 	}
-	n := vectorPart(dst.W - head)
+	head, past := 0, misalignment(dst.start())
+	bypass := dst.w >= bypassWidth && past%4 == 0 && dst.stride%bypassAlignment == 0
+	if bypass && past > 0 {
+		head = (bypassAlignment - past) / 4
+	}
+	n := vectorPart(dst.w - head)
 	s.flushPortable(dst, 0, head)
 	if n > 0 {
 		for i, b := range s.blocks[:s.n] {
-			s.rows[i] = cursor{b.from(head).start(n, dst.H), b.Stride}
+			s.rows[i] = cursor{b.from(head).start(), b.stride}
 		}
-		vector.stack(dst.from(head).start(n, dst.H), ahead.start(1, 1), dst.Stride, ahead.Stride, n, dst.H, &s.rows[0], s.n, bypass)
+		vector.stack(dst.from(head).start(), ahead.start(), dst.stride, ahead.stride, n, dst.h, &s.rows[0], s.n, bypass)
 	}
-	s.flushPortable(dst, head+n, dst.W)
+	s.flushPortable(dst, head+n, dst.w)
 	s.n = 0
 }
 
@@ -53,7 +51,7 @@ func (s *Stack) flushPortable(dst Block, left, right int) {
 		return
 	}
 	var rows [MaxStack][]byte
-	for y := range dst.H {
+	for y := range dst.h {
 		for i := range s.n {
 			rows[i] = s.blocks[i].Row(y)[4*left : 4*right]
 		}

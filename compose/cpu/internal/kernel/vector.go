@@ -1,7 +1,17 @@
 package kernel
 
+import "unsafe"
+
 // lanes is the number of pixels that vector code takes at a time.
 const lanes = 8
+
+// Stores that bypass the cache must be aligned, and pay only over whole cache lines.
+const (
+	bypassAlignment = 4 * lanes
+	bypassWidth     = 64
+)
+
+func misalignment(p *byte) int { return int(uintptr(unsafe.Pointer(p)) % bypassAlignment) }
 
 // routines is one processor's vector code. Widths and counts are in pixels and
 // are positive multiples of lanes; strides are in bytes.
@@ -14,7 +24,7 @@ type routines struct {
 	fade        func(dst, src *byte, dstStride, srcStride, w, h int, alpha uint32)
 	premultiply func(dst, src *byte, dstStride, srcStride, w, h int)
 	recolor     func(dst, src *byte, dstStride, srcStride, w, h int, m *Matrix)
-	mix         func(dst, a, b *byte, n int, weight Weight)
+	mix         func(dst, a, b *byte, n int, weight Weight, bypass bool)
 	resample    func(dst, src *byte, first int, index *int32, weights *Weight, n, srcStride int)
 	warp        func(dst, src *byte, n int, walk *Walk)
 	unpack565   func(dst, src *byte, n int)

@@ -44,7 +44,7 @@ func over() {
 func stack() {
 	function("stack", "dst, ahead *byte, dstStride, aheadStride, w, h int, rows *byte, n int, bypass bool")
 	const cursorSize, strideField = 16, 8
-	over, first, end, bypass := blender(), param("rows"), param("n"), Load(Param("bypass"), GP64())
+	over, first, end, store := blender(), param("rows"), param("n"), storer()
 	IMUL3Q(Imm(cursorSize), end, end)
 	ADDQ(first, end)
 	cursor, row := GP64(), GP64()
@@ -70,13 +70,7 @@ func stack() {
 		JNE(LabelRef("layer"))
 
 		Label("store")
-		TESTQ(bypass, bypass)
-		JZ(LabelRef("cached"))
-		VMOVNTDQ(sum, at[0])
-		JMP(LabelRef("stored"))
-		Label("cached")
-		VMOVDQU(sum, at[0])
-		Label("stored")
+		store(sum, at[0])
 	}, func() {
 		MOVQ(first, cursor)
 		Label("down")

@@ -24,39 +24,59 @@ func spread(weights vec) (low, high vec) {
 }
 
 func mix() {
-	function("mix", "dst, a, b *byte, n int, weight uint32")
-	weigh, shares, rowA, rowB := weigher(), broadcast("weight"), param("a"), param("b")
-	fillRow(func(x reg.Register) vec {
+	function("mix", "dst, a, b *byte, n int, weight uint32, bypass bool")
+	weigh, store, shares, rowA, rowB := weigher(), storer(), broadcast("weight"), param("a"), param("b")
+	eachEightOfRow(func(x reg.Register, dst Mem) {
 		a, b := load(Mem{Base: rowA, Index: x, Scale: 4}), load(Mem{Base: rowB, Index: x, Scale: 4})
-		return weigh(do(VPUNPCKLBW, b, a), do(VPUNPCKHBW, b, a), shares, shares)
+		store(weigh(do(VPUNPCKLBW, b, a), do(VPUNPCKHBW, b, a), shares, shares), dst)
 	})
 }
 
-// resample loads each pair of pixels by itself, which beats a gather on most processors.
+// resample permutes one load where eight samples lie close together, as when
+// enlarging. Elsewhere it loads each pair of pixels, which beats a gather.
 func resample() {
 	function("resample", "dst, src *byte, first int, index *int32, weights *uint32, n, srcStride int")
 	weigh, pairUp := weigher(), load(constant("pairUp", 0, 4, 1, 5, 2, 6, 3, 7, 8, 12, 9, 13, 10, 14, 11, 15))
 	src, first, index, weights := param("src"), param("first"), param("index"), param("weights")
 	SHLQ(Imm(2), first)
 	SUBQ(first, src)
-	below := param("srcStride")
+	below, lastSafe := param("srcStride"), GP32() // the last index from which a whole load stays in the row
 	ADDQ(src, below)
+	MOVL(Mem{Base: index, Index: param("n"), Scale: 4, Disp: -4}, lastSafe)
+	SUBL(Imm(7), lastSafe)
+
 	fillRow(func(x reg.Register) vec {
+		indexAt := func(pixel int) Mem { return Mem{Base: index, Index: x, Scale: 4, Disp: 4 * pixel} }
+		low, high, number, span := YMM(), YMM(), GP64(), GP32()
+		pixels := Mem{Base: src, Index: number, Scale: 4}
+		MOVL(indexAt(0), number.As32())
+		PREFETCHT0(Mem{Base: below, Index: number, Scale: 4})
+		MOVL(indexAt(7), span)
+		SUBL(number.As32(), span)
+		CMPL(span, Imm(7))
+		JA(LabelRef("apart"))
+		CMPL(number.As32(), lastSafe)
+		JG(LabelRef("apart"))
+		order := do(VPSUBD, do(VPBROADCASTD, indexAt(0)), load(indexAt(0)))
+		left, right := do(VPERMD, pixels, order), do(VPERMD, pixels.Offset(4), order)
+		VPUNPCKLBW(right, left, low)
+		VPUNPCKHBW(right, left, high)
+		JMP(LabelRef("weigh"))
+
+		Label("apart")
 		pair := func(pixel int) vec {
-			number := GP64()
-			MOVL(Mem{Base: index, Index: x, Scale: 4, Disp: 4 * pixel}, number.As32())
-			if pixel == 0 {
-				PREFETCHT0(Mem{Base: below, Index: number, Scale: 4})
-			}
-			return do(VPBROADCASTQ, Mem{Base: src, Index: number, Scale: 4})
+			MOVL(indexAt(pixel), number.As32())
+			return do(VPBROADCASTQ, pixels)
 		}
 		four := func(pixel int) vec {
-			lower := blend(0xcc, pair(pixel+1), pair(pixel))
-			upper := blend(0xcc, pair(pixel+5), pair(pixel+4))
-			return do(VPSHUFB, pairUp, blend(0xf0, upper, lower))
+			return blend(0xf0, blend(0xcc, pair(pixel+5), pair(pixel+4)), blend(0xcc, pair(pixel+1), pair(pixel)))
 		}
+		VPSHUFB(pairUp, four(0), low)
+		VPSHUFB(pairUp, four(2), high)
+
+		Label("weigh")
 		lowShares, highShares := spread(load(Mem{Base: weights, Index: x, Scale: 4}))
-		return weigh(four(0), four(2), lowShares, highShares)
+		return weigh(low, high, lowShares, highShares)
 	})
 }
 

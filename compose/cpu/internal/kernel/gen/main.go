@@ -90,16 +90,35 @@ func mapBlock(f func(pixels vec) vec) {
 	finish()
 }
 
-// fillRow sets each eight of the n pixels of dst to f of their number.
-func fillRow(f func(x reg.Register) vec) {
+// eachEightOfRow runs body on every eight of the n pixels of dst, giving it their number.
+func eachEightOfRow(body func(x reg.Register, dst Mem)) {
 	dst, n, x := param("dst"), param("n"), GP64()
 	XORQ(x, x)
 	Label("pixels")
-	VMOVDQU(f(x), Mem{Base: dst, Index: x, Scale: 4})
+	body(x, Mem{Base: dst, Index: x, Scale: 4})
 	ADDQ(Imm(8), x)
 	CMPQ(x, n)
 	JB(LabelRef("pixels"))
 	finish()
+}
+
+// fillRow sets each eight pixels of dst to f of their number.
+func fillRow(f func(x reg.Register) vec) {
+	eachEightOfRow(func(x reg.Register, dst Mem) { VMOVDQU(f(x), dst) })
+}
+
+// storer returns a function that stores pixels, past the cache if the bypass parameter is set.
+func storer() func(pixels vec, to Mem) {
+	bypass := param("bypass")
+	return func(pixels vec, to Mem) {
+		TESTQ(bypass, bypass)
+		JZ(LabelRef("cached"))
+		VMOVNTDQ(pixels, to)
+		JMP(LabelRef("stored"))
+		Label("cached")
+		VMOVDQU(pixels, to)
+		Label("stored")
+	}
 }
 
 func load(from Mem) vec {
