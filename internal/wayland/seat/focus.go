@@ -13,13 +13,13 @@ import (
 
 // keys decides who hears the keyboards.
 type keys struct {
-	seat      *Seat
-	physical  *Keyboard
-	active    *Keyboard // the last one used: clients have its keymap and modifiers
-	focus     *surface.Surface
-	focusHook wayland.Hook
-	onFocus   []func(*surface.Surface)
-	grab      *keyListener
+	seat                *Seat
+	physical            *Keyboard
+	active              *Keyboard // the last one used: clients have its keymap and modifiers
+	focus               *surface.Surface
+	focusHook           wayland.Hook
+	onFocus, afterFocus []func(*surface.Surface)
+	grab                *keyListener
 }
 
 // route is where a key's press went, and so where its release goes.
@@ -50,11 +50,11 @@ type keyListener struct {
 	knowsModifiers bool
 }
 
-// KeyboardFocus returns the surface that gets keys, or nil.
-func (s *Seat) KeyboardFocus() *surface.Surface { return s.keys.focus }
-
 // OnFocus calls f at each change of focus, between the old surface's leave and the new one's enter.
 func (s *Seat) OnFocus(f func(*surface.Surface)) { s.keys.onFocus = append(s.keys.onFocus, f) }
+
+// AfterFocus is OnFocus for what must follow the enter.
+func (s *Seat) AfterFocus(f func(*surface.Surface)) { s.keys.afterFocus = append(s.keys.afterFocus, f) }
 
 // SetKeyboardFocus gives the keys to a surface, or to nobody if it is nil.
 func (s *Seat) SetKeyboardFocus(next *surface.Surface) {
@@ -77,6 +77,9 @@ func (s *Seat) SetKeyboardFocus(next *surface.Surface) {
 	}
 	for _, l := range k.focused() {
 		k.enter(l)
+	}
+	for _, f := range k.afterFocus {
+		f(next)
 	}
 	s.pointer.updateConstraint()
 }

@@ -32,7 +32,7 @@ func Serve(s *seat.Seat) {
 		r.Handle(relay)
 		return nil
 	})
-	s.OnFocus(relay.setFocus)
+	s.AfterFocus(relay.setFocus)
 }
 
 func (r *relay) focusedFields() []*field {

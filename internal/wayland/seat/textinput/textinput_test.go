@@ -40,11 +40,12 @@ func editing(t *testing.T) scene {
 		CommitString:  func(text string) { app.Hear("insert %s", text) },
 		Done:          func(serial uint32) { app.Hear("done %d", serial) },
 	})
+	app.UseKeyboard()
 	app.Show("a", image.Rect(100, 100, 800, 600)).Focus()
 	s.field.Enable()
 	s.field.SetSurroundingText("abc", 99, -1)
 	s.field.Commit()
-	app.Want("edit a")
+	app.Want("focus a []", "edit a")
 	s.method = newMethod(s.helper)
 	s.helper.Want("activate", "around abc 3 0", "done")
 	return s
@@ -62,7 +63,7 @@ func TestInputMethodEditsTheFocusedField(t *testing.T) {
 	s.NewApp().Show("b", image.Rect(0, 0, 9, 9)).Focus()
 	s.field.Enable()
 	s.field.Commit()
-	s.app.Want("stop editing")
+	s.app.Want("blur a", "stop editing")
 	s.method.CommitString("lost")
 	s.method.Commit(2)
 	s.helper.Want("deactivate", "done")
@@ -81,7 +82,6 @@ func TestThereIsOneInputMethodAndItIsTrusted(t *testing.T) {
 
 func TestInputMethodGrabsKeys(t *testing.T) {
 	s := editing(t)
-	s.app.UseKeyboard()
 	grab := s.method.GrabKeyboard(&wlc.InputMethodKeyboardGrabEvents{
 		Key: func(_, _, code uint32, state wlc.KeyboardKeyState) { s.helper.Hear("grabbed %d %d", code, state) },
 	})
@@ -91,7 +91,7 @@ func TestInputMethodGrabsKeys(t *testing.T) {
 	grab.Release()
 	s.helper.Roundtrip()
 	s.Send(input.Key{Code: 30}, input.Key{Code: 31, Down: true})
-	s.app.Want("focus a []", "key 31 down")
+	s.app.Want("key 31 down")
 }
 
 func TestPopupSitsByTheCaretAndOnTheScreen(t *testing.T) {
