@@ -77,12 +77,15 @@ func (t *Tree) Flatten(view *View, frame *compose.Frame) (secure bool) {
 		if !n.draws() || !view.wants(n) {
 			continue
 		}
-		last := len(frame.Layers)
-		frame.Layers = slices.Grow(frame.Layers, 1)[:last+1]
-		if !n.flatten(view, &frame.Layers[last]) {
-			frame.Layers = frame.Layers[:last]
+		if n.projection.view != view.ToTarget || n.projection.size != view.Size {
+			n.project(view)
+		}
+		if !n.projection.hits {
 			continue
 		}
+		last := len(frame.Layers)
+		frame.Layers = slices.Grow(frame.Layers, 1)[:last+1]
+		n.flatten(view, &frame.Layers[last])
 		secure = secure || n.flags&Secure != 0
 	}
 	clear(stale[min(len(stale), len(frame.Layers)):])
@@ -123,41 +126,51 @@ func (n *node) draws() bool {
 	return n.alpha > 0 && !n.bounds.Empty() && (n.background || l.lease != nil || l.kind == KindColor && l.state.Color.A > 0)
 }
 
-// flatten fills out, and reports false if the node misses the target.
-func (n *node) flatten(view *View, out *compose.Layer) bool {
-	*out = compose.Layer{
-		ID: n.id, Bounds: n.bounds, ToTarget: n.toStack.Then(view.ToTarget),
-		Corners: n.corners, Alpha: n.alpha,
+// projection is a node's geometry on the target that it was last flattened onto.
+// Most frames bring only new pixels, and find it still good.
+type projection struct {
+	view gfx.Matrix
+	size image.Point
+
+	hits               bool // some of the node is on the target
+	toTarget, toBuffer gfx.Matrix
+	crop               gfx.Rect
+}
+
+func (n *node) project(view *View) {
+	p := &n.projection
+	p.view, p.size, p.toTarget = view.ToTarget, view.Size, n.toStack.Then(view.ToTarget)
+	_, p.hits = p.toTarget.Invert()
+	p.hits = p.hits && !p.toTarget.Bounds(n.bounds).Intersect(gfx.RectOf(image.Rectangle{Max: view.Size})).Empty()
+	if p.hits && n.layer.lease != nil {
+		p.crop, p.toBuffer = n.layer.sampling()
+		_, p.hits = p.toBuffer.Invert()
 	}
-	_, invertible := out.ToTarget.Invert()
-	if !invertible || out.ToTarget.Bounds(n.bounds).Intersect(gfx.RectOf(image.Rectangle{Max: view.Size})).Empty() {
-		return false
-	}
-	l := n.layer
-	switch {
+}
+
+func (n *node) flatten(view *View, out *compose.Layer) {
+	*out = compose.Layer{}
+	out.ID, out.Bounds, out.ToTarget, out.Corners, out.Alpha = n.id, n.bounds, n.projection.toTarget, n.corners, n.alpha
+	switch l := n.layer; {
 	case n.background:
 		out.Color = l.state.Background
 	case l.lease == nil:
 		out.Color = l.state.Color
 	case view.BlackSecure && n.flags&Secure != 0:
 		out.Color, out.Alpha = gfx.Color{A: 1}, 1
-		return true
-	case !l.flattenBuffer(out):
-		return false
+		return
+	default:
+		n.flattenBuffer(out)
 	}
 	if n.hasRecolor {
 		out.Recolor, out.HasRecolor = n.recolor, true
 	}
-	return true
 }
 
-func (l *Layer) flattenBuffer(out *compose.Layer) bool {
-	s := &l.state
-	out.Buffer, out.Lease = l.Buffer(), l.lease
-	out.Crop, out.ToBuffer = l.sampling()
+func (n *node) flattenBuffer(out *compose.Layer) {
+	l, s := n.layer, &n.layer.state
+	out.Buffer, out.Lease, out.Crop, out.ToBuffer = l.Buffer(), l.lease, n.projection.crop, n.projection.toBuffer
 	out.IgnoreAlpha, out.StraightAlpha, out.Cursor = s.Flags&Opaque != 0, s.Flags&StraightAlpha != 0, s.Flags&Cursor != 0
 	out.OpaqueHint, out.TransparentHint = s.OpaqueHint, s.TransparentHint
 	out.Content = compose.Content{Source: uint64(l.id), Serial: l.serial, Damage: l.damage.rects}
-	_, invertible := out.ToBuffer.Invert()
-	return invertible
 }

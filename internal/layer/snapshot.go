@@ -32,6 +32,7 @@ type node struct {
 	effective
 	background bool
 	mirrorClip gfx.Rect // for a mirrored copy, the mirror's bounds on the stack
+	projection projection
 }
 
 // The top bits of an ID mark what is not a layer itself.

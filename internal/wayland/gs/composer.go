@@ -5,6 +5,7 @@ import (
 
 	"github.com/gsflinger/gsflinger/internal/layer"
 	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/wayland"
 	"github.com/gsflinger/gsflinger/internal/wayland/surface"
 )
 
@@ -52,12 +53,19 @@ func (c composer) CreateLayer(r *wls.GsComposer, id *wls.GsLayer, name string, k
 // create gives h a new layer, or ends it.
 func (c composer) create(h *handle, spec layer.Spec) {
 	spec.Name, spec.Owner = shorten(spec.Name, maxNameBytes), c.owner
+	if err := c.client.Charge(wayland.Layers, 1); err != nil {
+		h.end(err)
+		return
+	}
+	refund := func() { c.client.Refund(wayland.Layers, 1) }
 	l, err := c.Tree.NewLayer(spec)
 	if err != nil {
+		refund()
 		h.end(err)
 		return
 	}
 	defer l.Release()
+	l.OnDestroy(refund)
 	if l.Kind() == layer.KindQueue {
 		c.subject(l).queue = c.newQueueLayer(l)
 	}

@@ -95,7 +95,7 @@ func TestEverythingCountedAgainstAClientIsGivenBack(t *testing.T) {
 	s.frame()
 	s.frame()
 	s.Do(func() {
-		for _, quota := range []wayland.Quota{wayland.FDs, wayland.MappedBytes, wayland.AllocatedBytes, wayland.QueuedTransactions} {
+		for _, quota := range []wayland.Quota{wayland.Layers, wayland.FDs, wayland.MappedBytes, wayland.AllocatedBytes, wayland.QueuedTransactions} {
 			equal(t, quota.String(), s.Wayland.Clients()[0].Used(quota), 0)
 		}
 	})
