@@ -207,3 +207,17 @@ func eventFD(t *testing.T, count uint) int {
 	t.Cleanup(gfx.NewFence(fd).Close)
 	return fd
 }
+
+func TestABufferThatIsReplacedBeforeAnyFrameIsReleasedAtOnce(t *testing.T) {
+	c := servertest.New(t).Connect().Shell()
+	w, releases := c.NewWindow().Open(), 0
+	for range 5 {
+		b := c.SolidBuffer(1, 1, wltest.Red)
+		b.Listen(&wlc.BufferEvents{Release: func() { releases++ }})
+		w.Surface.Attach(b, 0, 0)
+		w.Surface.Commit()
+	}
+	if c.Roundtrip(); releases != 4 {
+		t.Errorf("%d of 5 buffers were released, want 4", releases)
+	}
+}

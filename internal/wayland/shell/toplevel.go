@@ -65,12 +65,28 @@ func (t *toplevel) commit(tx *layer.Transaction, geometry image.Rectangle) error
 		return t.toplevel.Errorf(wls.XdgToplevelErrorInvalidSize, "minimum size %v is above maximum size %v", t.minSize, t.maxSize)
 	}
 	t.window.SetSizeLimits(t.minSize, t.maxSize)
-	if !t.mapped() {
+	wasMapped := t.mapped()
+	if !wasMapped {
 		t.window.Open()
 	}
 	t.setGeometry(tx, geometry)
 	t.window.Commit(tx, geometry)
+	if !wasMapped && t.mapped() && !t.surface.Adopted() {
+		t.insistOnSize()
+	}
 	return nil
+}
+
+// insistOnSize is for clients, such as mpv 0.35, that ignore the size in their
+// first configure and afterwards heed only a change. They are told the size
+// that they have drawn, and straight away the right one.
+func (t *toplevel) insistOnSize() {
+	right, drawn := t.config, t.config
+	drawn.Size = t.geometry.Size()
+	if right.Size != (image.Point{}) && right.Size != drawn.Size {
+		t.Configure(drawn)
+		t.Configure(right)
+	}
 }
 
 // Configure implements wm.Client.

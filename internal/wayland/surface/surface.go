@@ -125,7 +125,8 @@ func (s *Surface) EndRole() { s.role = nil }
 func (s *Surface) Role() Role { return s.role }
 
 // Apply queues a transaction of the role's in order with the surface's commits.
-func (s *Surface) Apply(tx *layer.Transaction) { s.Root().queue.Apply(tx, s.compositor.loop.Now()) }
+// A buffer that it replaces before a frame has taken it is released at once, which Mesa relies on.
+func (s *Surface) Apply(tx *layer.Transaction) { s.Root().queue.Fold(tx, s.compositor.loop.Now()) }
 
 // Adopt hands the layer to the client's own transactions. From now on a commit
 // carries no buffer, and Drew tells the role of each one instead.
