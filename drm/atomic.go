@@ -85,9 +85,13 @@ func (c *Card) Commit(r *Request, flags CommitFlags, tag uint64) error {
 	for _, fd := range r.fences {
 		pins.Pin(fd)
 	}
-	return wrap("commit", readWrite(c, nrAtomic, &atomicCommit{
+	arg := atomicCommit{
 		flags: flags, userData: tag,
 		objects: address(&pins, r.objects), objectCount: count(r.objects), counts: address(&pins, r.counts),
 		properties: address(&pins, r.properties), values: address(&pins, r.values),
-	}))
+	}
+	if flags&(NonBlocking|TestOnly) != 0 {
+		return wrap("commit", promptly(c, nrAtomic, &arg))
+	}
+	return wrap("commit", readWrite(c, nrAtomic, &arg))
 }

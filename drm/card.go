@@ -18,7 +18,7 @@ import (
 // Card is an open /dev/dri/card node.
 type Card struct{ fd int }
 
-// NewCard borrows fd, which the caller closes when it has finished with the Card.
+// NewCard borrows fd, which must be non-blocking. The caller closes it after the Card's last use.
 func NewCard(fd int) *Card { return &Card{fd} }
 
 // FD lends the descriptor. It is readable when [Card.ReadFlips] has something to return.
@@ -118,14 +118,30 @@ func readWrite[T any](c *Card, nr uintptr, arg *T) error {
 
 func (c *Card) ioctl(request uintptr, arg unsafe.Pointer) error {
 	for {
-		switch _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(c.fd), request, uintptr(arg)); errno {
-		case 0:
-			return nil
-		case unix.EINTR, unix.EAGAIN:
-		default:
-			return errno
+		if _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(c.fd), request, uintptr(arg)); !transient(errno) {
+			return errorOf(errno)
 		}
 	}
+}
+
+// promptly is readWrite for the calls of every frame, which do not wait. Telling
+// the runtime of a system call wakes its monitor thread, which costs more than the call.
+func promptly[T any](c *Card, nr uintptr, arg *T) error {
+	for {
+		_, _, errno := unix.RawSyscall(unix.SYS_IOCTL, uintptr(c.fd), request(3, nr, unsafe.Sizeof(*arg)), uintptr(unsafe.Pointer(arg)))
+		if !transient(errno) {
+			return errorOf(errno)
+		}
+	}
+}
+
+func transient(errno unix.Errno) bool { return errno == unix.EINTR || errno == unix.EAGAIN }
+
+func errorOf(errno unix.Errno) error {
+	if errno == 0 {
+		return nil
+	}
+	return errno
 }
 
 // address pins a slice and returns where it lies. The runtime cannot see an

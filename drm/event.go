@@ -2,9 +2,9 @@ package drm
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -20,19 +20,18 @@ type Flip struct {
 	Sequence uint32
 }
 
-// ReadFlips appends the waiting events to flips. With none waiting it blocks,
-// unless the descriptor is non-blocking.
+// ReadFlips appends the waiting events to flips.
 func (c *Card) ReadFlips(flips []Flip) ([]Flip, error) {
 	var events [1024]byte
 	for {
-		n, err := unix.Read(c.fd, events[:])
-		switch {
-		case err == nil:
+		switch n, _, errno := unix.RawSyscall(unix.SYS_READ, uintptr(c.fd), uintptr(unsafe.Pointer(&events)), uintptr(len(events))); errno {
+		case 0:
 			return appendFlips(flips, events[:n]), nil
-		case errors.Is(err, unix.EAGAIN):
+		case unix.EAGAIN:
 			return flips, nil
-		case !errors.Is(err, unix.EINTR):
-			return flips, fmt.Errorf("read display events: %w", err)
+		case unix.EINTR:
+		default:
+			return flips, fmt.Errorf("read display events: %w", errno)
 		}
 	}
 }

@@ -14,11 +14,13 @@ import (
 	"os"
 	"slices"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/gsflinger/gsflinger/drm"
 	"github.com/gsflinger/gsflinger/internal/loop"
 )
 
-var errTaken = errors.New("the seat is held by another session (switch to this session's terminal, or stop the other display server)")
+var errTaken = fmt.Errorf("wait for the seat: %w (switch to this session's terminal, or stop the display server that has it)", unix.EBUSY)
 
 // provider is one way of getting devices.
 type provider interface {

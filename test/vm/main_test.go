@@ -8,7 +8,7 @@ import (
 	"github.com/gsflinger/gsflinger/internal/vmtest"
 )
 
-func TestMain(m *testing.M) { vmtest.Main(m) }
+func TestMain(m *testing.M) { vmtest.Main(m, "./cmd/...", "./examples/...") }
 
 func must(t *testing.T, err error) {
 	t.Helper()

@@ -36,7 +36,7 @@ func (o *output) flipped(flip drm.Flip) {
 // light shows the held picture by a modeset. If that fails, it is tried once
 // more from dark, which frees the memory and the planes that the last picture had.
 func (o *output) light() {
-	d, restart := o.device, o.trouble.restart
+	d, c, restart := o.device, o.crtc, o.trouble.restart
 	o.flight = lighting
 	o.distrust()
 	sweep, light := d.driver.sweep(), d.driver.light(o)
@@ -48,19 +48,19 @@ func (o *output) light() {
 			return err
 		}
 		return light()
-	}, o.lighted)
+	}, func(err error) { o.lighted(c, err) })
 }
 
-func (o *output) lighted(err error) {
+func (o *output) lighted(c *crtc, err error) {
 	d := o.device
 	if err != nil {
 		o.abandon()
 		o.cannotLight(err)
 		return
 	}
-	o.power, d.foreign = lit, false
-	if o.crtc == nil { // another output took it meanwhile
-		o.power = unknown
+	// Meanwhile another master may have had the card, or another output taken the CRTC.
+	if o.power = unknown; !d.interrupted && o.crtc == c {
+		o.power, d.foreign = lit, false
 	}
 	for _, other := range d.outputs {
 		other.planner.Forget()
@@ -80,18 +80,22 @@ func (o *output) arrive(p display.Presentation) {
 	}
 }
 
-// abandon reports the next picture as lost, and asks for another if there is any point.
+// abandon reports the next picture as lost, and asks for another.
 func (o *output) abandon() {
 	d := o.device
 	o.ground()
 	o.composer.skip()
 	d.later(d.advance)
-	if o.gone {
-		return
+	if !o.gone {
+		d.listener().Presented(o, display.Presentation{At: d.loop.Now()})
+		o.invalidate()
 	}
-	d.listener().Presented(o, display.Presentation{At: d.loop.Now()})
-	if o.on && !d.paused {
-		d.listener().Invalidated(o)
+}
+
+// invalidate asks for a whole frame, if one could be shown. The end of a pause asks too.
+func (o *output) invalidate() {
+	if o.on && !o.device.paused {
+		o.device.listener().Invalidated(o)
 	}
 }
 

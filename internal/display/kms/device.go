@@ -35,11 +35,10 @@ type device struct {
 	foreign bool
 	paused  bool
 	regain  *loop.Timer // while someone else is master of an active seat
-	// busy says that a job is running. pauses lets it tell that one came meanwhile.
-	busy    bool
-	pauses  int
-	running sync.WaitGroup
-	closed  bool
+	// busy says that a job is running, and interrupted that a pause has come since it began.
+	busy, interrupted bool
+	running           sync.WaitGroup
+	closed            bool
 
 	events  *loop.Watch
 	flips   []drm.Flip
@@ -162,13 +161,12 @@ func (d *device) offLoop(work, done func()) {
 	})
 }
 
-// run starts the one job. A result from before a pause says nothing about the hardware now.
+// run starts the one job. If it fails after a pause has come, the pause is taken to be the cause.
 func (d *device) run(j job, done func(error)) {
 	var err error
-	pauses := d.pauses
-	d.busy = true
+	d.busy, d.interrupted = true, false
 	d.offLoop(func() { err = j() }, func() {
-		if d.busy = false; d.pauses != pauses {
+		if d.busy = false; err != nil && d.interrupted {
 			err = display.ErrPaused
 		} else {
 			d.survive(err)
@@ -189,8 +187,9 @@ func (d *device) advance() {
 		return
 	}
 	d.outputs = slices.DeleteFunc(d.outputs, (*output).retire)
-	d.announce()
-	if d.foreign && !d.busy && !d.closed && !slices.ContainsFunc(d.outputs, func(o *output) bool { return o.on }) {
+	if d.announce() {
+		d.later(d.advance) // by then the listener has said which are to be on
+	} else if d.foreign && !slices.ContainsFunc(d.outputs, func(o *output) bool { return o.on }) {
 		d.foreign = false
 		d.run(d.driver.sweep(), func(error) {})
 	}
@@ -199,8 +198,7 @@ func (d *device) advance() {
 // pause stops all commits. What is on screen stays held, as it may still be scanned out.
 func (d *device) pause() {
 	d.regain.Stop()
-	d.paused, d.foreign = true, true
-	d.pauses++
+	d.paused, d.foreign, d.interrupted = true, true, true
 	d.scans.resuming = false
 	for _, o := range d.outputs {
 		o.distrust()

@@ -76,18 +76,20 @@ func (d *device) update(o *output, resumed bool) {
 	}
 }
 
-// announce makes outputs for new monitors. It waits for those that have gone to give back their CRTCs.
-func (d *device) announce() {
+// announce makes outputs for new monitors, and reports whether there were any.
+// It waits for those that have gone to give back their CRTCs.
+func (d *device) announce() (added bool) {
 	if slices.ContainsFunc(d.outputs, func(o *output) bool { return o.gone }) {
-		return
+		return false
 	}
 	for i := range d.sockets {
 		if s := &d.sockets[i]; s.usable() && d.outputOn(s) == nil {
 			o := newOutput(d, *s)
-			d.outputs = append(d.outputs, o)
+			d.outputs, added = append(d.outputs, o), true
 			d.listener().OutputAdded(o)
 		}
 	}
+	return added
 }
 
 func (d *device) outputOn(s *socket) *output {

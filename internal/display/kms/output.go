@@ -215,7 +215,7 @@ func (o *output) advance() {
 
 // wentDark lets go even after a failure, as there is nothing else left to try.
 func (o *output) wentDark(err error) {
-	if o.device.paused || errors.Is(err, display.ErrPaused) {
+	if err != nil && o.device.interrupted {
 		return
 	}
 	if err != nil {

@@ -125,7 +125,7 @@ func (o *output) cannotLight(err error) {
 	}
 	if is(err, unix.EINVAL, unix.ERANGE, unix.ENOMEM, unix.ENOSPC, unix.E2BIG) {
 		if o.composer.plainer() {
-			d.listener().Invalidated(o)
+			o.invalidate()
 			return
 		}
 		if smaller, ok := smallerMode(o.socket.Modes, o.mode); ok {
@@ -188,9 +188,7 @@ func (d *device) gpuWasReset() {
 	d.later(func() {
 		d.listener().Recovered(display.GPUReset)
 		for _, o := range d.outputs {
-			if o.on {
-				d.listener().Invalidated(o)
-			}
+			o.invalidate()
 		}
 	})
 }

@@ -7,6 +7,8 @@ import (
 	"image"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/gsflinger/gsflinger/drm"
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/display"
@@ -56,9 +58,14 @@ func (o *output) readBack() {
 		return
 	}
 	// Those who ask from now on may have seen a later frame, and wait for the next turn.
-	w := &writeback{card: d.card, connector: *connector, crtc: o.crtc.id, target: target}
+	w := &writeback{card: d.card, connector: *connector, monitor: o.socket, crtc: o.crtc.id, target: target}
 	o.reading, w.readers, o.readers = w, o.readers, nil
-	d.run(w.run, o.finishReading)
+	d.run(w.run, func(err error) {
+		if o.finishReading(err); w.disturbed {
+			o.repair(display.RefusedCommit)
+			o.invalidate()
+		}
+	})
 }
 
 func (o *output) finishReading(err error) {
@@ -84,36 +91,52 @@ func (o *output) writebackConnector() *socket {
 // writeback is the job of reading one frame. The connector is attached for
 // just that long, so that ordinary frames pay nothing for it.
 type writeback struct {
-	card      atomicCalls
-	connector socket
-	crtc      drm.Object
-	target    slot
-	readers   []func(*image.RGBA, error)
+	card               atomicCalls
+	connector, monitor socket
+	crtc               drm.Object
+	target             slot
+	readers            []func(*image.RGBA, error)
 
 	fence int32
 	image *image.RGBA
+	// disturbed says that the routing could not be put back.
+	disturbed bool
 }
 
 func (w *writeback) run() error {
-	id, properties := w.connector.ID, w.connector.properties
-	var r drm.Request
-	r.Set(id, properties["CRTC_ID"].ID, uint64(w.crtc))
-	r.Set(id, properties["WRITEBACK_FB_ID"].ID, uint64(w.target.fb))
-	r.SetOutFence(id, properties["WRITEBACK_OUT_FENCE_PTR"].ID, &w.fence)
-	if err := w.card.Commit(&r, drm.AllowModeset, 0); err != nil {
+	// Some drivers, vkms in some kernels among them, cannot feed two connectors
+	// from one CRTC. There the monitor has to step aside for the frame.
+	err := w.start(w.crtc)
+	if is(err, unix.EINVAL) {
+		err = w.start(0)
+	}
+	if err != nil {
 		return err
 	}
 	fence := gfx.NewFence(int(w.fence))
 	defer fence.Close()
 	ctx, cancel := context.WithTimeout(context.Background(), writebackPatience)
 	defer cancel()
-	err := fence.Wait(ctx)
-	if err == nil {
+	if err = fence.Wait(ctx); err == nil {
 		w.image = imageOf(w.target.buffer)
 	}
-	r.Reset()
-	r.Set(id, properties["CRTC_ID"].ID, 0)
-	return errors.Join(err, w.card.Commit(&r, drm.AllowModeset, 0))
+	restoreErr := w.card.Commit(w.route(0, w.crtc), drm.AllowModeset, 0)
+	w.disturbed = restoreErr != nil
+	return errors.Join(err, restoreErr)
+}
+
+func (w *writeback) start(monitorCRTC drm.Object) error {
+	r, id, properties := w.route(w.crtc, monitorCRTC), w.connector.ID, w.connector.properties
+	r.Set(id, properties["WRITEBACK_FB_ID"].ID, uint64(w.target.fb))
+	r.SetOutFence(id, properties["WRITEBACK_OUT_FENCE_PTR"].ID, &w.fence)
+	return w.card.Commit(r, drm.AllowModeset, 0)
+}
+
+func (w *writeback) route(writebackCRTC, monitorCRTC drm.Object) *drm.Request {
+	r := &drm.Request{}
+	r.Set(w.monitor.ID, w.monitor.properties["CRTC_ID"].ID, uint64(monitorCRTC))
+	r.Set(w.connector.ID, w.connector.properties["CRTC_ID"].ID, uint64(writebackCRTC))
+	return r
 }
 
 // imageOf copies each row of an XRGB8888 buffer out before it picks at the bytes, as the memory may be uncached.

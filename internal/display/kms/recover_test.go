@@ -1,0 +1,210 @@
+package kms
+
+import (
+	"errors"
+	"image"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gsflinger/gsflinger/drm"
+	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+)
+
+const fakeBufferBytes = 4 * 166 * 96
+
+func TestALostFlipIsGivenUpOn(t *testing.T) {
+	onBothPaths(t, func(t *testing.T, w *world) {
+		o, s := w.start(Options{}).Light(fakeSize), w.scene()
+		w.card.loseFlips, w.card.mayTear = true, true
+		if o.Try(moved(s)) || o.Invalidations != 1 {
+			t.Errorf("after a lost flip the output is %+v", o)
+		}
+		w.card.loseFlips = false
+		w.show(o, moved(s))
+
+		// Should the event turn up after all, it is not taken for the next frame's.
+		w.must(o.Present(moved(s)))
+		w.card.send(drm.Flip{CRTC: w.card.crtcs[1], Tag: 1})
+		if w.must(w.loop.Settle()); !o.InFlight {
+			t.Error("a stale event completed a frame")
+		}
+		w.wantRecoveries(display.LostFlip)
+	})
+}
+
+func TestARefusedFrameIsShownByAModeset(t *testing.T) {
+	onBothPaths(t, func(_ *testing.T, w *world) {
+		o, s := w.start(Options{}).Light(fakeSize), w.scene()
+		w.refuse("flip", unix.EINVAL, 1)
+		w.show(o, moved(s))
+		w.show(o, moved(s))
+		w.wantRecoveries(display.RefusedCommit)
+	})
+}
+
+func TestABusyCRTCIsWaitedForWithoutSpinning(t *testing.T) {
+	w := newWorld(t).start(Options{})
+	o, s := w.Light(fakeSize), w.scene()
+	w.refuse("flip", unix.EBUSY, 3)
+	began := w.loop.Now()
+	if w.show(o, moved(s)); w.loop.Now().Sub(began) < 3*period {
+		t.Errorf("three attempts took only %v", w.loop.Now().Sub(began))
+	}
+	w.wantRecoveries()
+
+	w.refuse("flip", unix.EBUSY, -1)
+	w.show(o, moved(s))
+	w.wantRecoveries(display.LostFlip)
+}
+
+func TestLosingMasterIsAPause(t *testing.T) {
+	for _, errno := range []unix.Errno{unix.EACCES, unix.EPERM} {
+		t.Run(errno.Error(), func(t *testing.T) {
+			w := newWorld(t).start(Options{})
+			o, s := w.Light(fakeSize), w.scene()
+			w.card.master, w.card.rival = false, true
+			w.refuse("flip", errno, 1)
+			o.Try(moved(s))
+			w.pass(2 * time.Second)
+			if err := o.Present(moved(s)); !errors.Is(err, display.ErrPaused) {
+				t.Errorf("Present gave %v", err)
+			}
+			w.card.rival = false
+			w.Until("the pause to end", func() bool { return o.Invalidations > 0 })
+			w.show(o, moved(s))
+			w.wantLoggedOnce("another program has the display")
+		})
+	}
+}
+
+func TestTooLittleMemoryForTwoBuffersMeansOne(t *testing.T) {
+	for name, starve := range map[string]func(*world){
+		"at the flip":       func(w *world) { w.card.videoMemory = fakeBufferBytes * 3 / 2 },
+		"at the allocation": func(w *world) { w.refuse("dumb", unix.ENOMEM, -1) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			onBothPaths(t, func(t *testing.T, w *world) {
+				o, s := w.start(Options{}).Light(fakeSize), w.scene()
+				w.card.mayTear = true
+				starve(w)
+				for range 4 {
+					w.show(o, moved(s))
+				}
+				if w.wantLoggedOnce("using one"); len(w.card.framebuffers) != 1 || o.Changes != 0 {
+					t.Errorf("%d framebuffers, after %d changes of mode", len(w.card.framebuffers), o.Changes)
+				}
+			})
+		})
+	}
+}
+
+func TestTooLittleMemoryForOneBufferMeansASmallerMode(t *testing.T) {
+	onBothPaths(t, func(t *testing.T, w *world) {
+		w.card.videoMemory = fakeBufferBytes * 9 / 10
+		o, s := w.start(Options{}).On(0, fakeSize), w.scene()
+		o.Insist(s.Frame)
+		w.show(w.On(0, fakeSize), moved(s)) // asking again does not undo it
+		if w.wantLoggedOnce("using a smaller one"); o.Info().Mode.Size != fakeSmallSize || o.Changes != 1 {
+			t.Errorf("mode %v after %d changes, want the next of the same shape", o.Info().Mode, o.Changes)
+		}
+	})
+}
+
+func TestARefusedModifierIsDoneWithout(t *testing.T) {
+	w := newWorld(t)
+	w.gpu.allocates = true
+	w.refuse("tiled", unix.EINVAL, -1)
+	o, s := w.start(Options{}).On(0, fakeSize), w.scene()
+	o.Insist(s.Frame)
+	w.show(o, moved(s))
+	if w.wantCalls("dumb", 0); o.Info().Mode.Size != fakeSize {
+		t.Errorf("fell back to %v", o.Info().Mode)
+	}
+}
+
+func TestAGPUBufferThatCannotBeImportedMeansDumbOnes(t *testing.T) {
+	w := newWorld(t)
+	w.gpu.allocates = true
+	w.refuse("import", unix.EINVAL, -1)
+	w.show(w.start(Options{}).On(0, fakeSize), w.scene().Frame())
+	w.wantCalls("dumb", 1)
+}
+
+func TestAnOutputThatWillNotLightKeepsTrying(t *testing.T) {
+	for call, errno := range map[string]unix.Errno{"modeset": unix.EINVAL, "dumb": unix.ENOMEM} {
+		t.Run(call, func(t *testing.T) {
+			w := newWorld(t).start(Options{})
+			o, s := w.On(0, fakeSize), w.scene()
+			w.refuse(call, errno, -1)
+			for end := w.loop.Now().Add(2 * restInterval); w.loop.Now() < end; {
+				o.Try(s.Frame())
+			}
+			if w.card.calls[call] > 20 {
+				t.Errorf("%d attempts in %v", w.card.calls[call], 2*restInterval)
+			}
+			w.refuse(call, 0, 0)
+			w.Until("the mode asked for", func() bool { return o.Info().Mode.Size == fakeSize })
+			w.show(o, s.Frame())
+			w.wantLoggedOnce("will keep trying")
+			w.wantRecoveries(display.RefusedCommit)
+		})
+	}
+}
+
+func TestAGPUResetLosesNoFrameAndRepaintsEveryOutput(t *testing.T) {
+	w := newWorld(t)
+	w.gpu.allocates, w.card.connector("DP-1").Connected = true, true
+	first, second, s := w.start(Options{}).Light(fakeSize), w.On(1, fakeSize), w.scene()
+	w.show(second, s.Frame())
+	w.gpu.reset = true
+	if w.show(first, moved(s)); second.Invalidations != 1 {
+		t.Errorf("the other output was invalidated %d times", second.Invalidations)
+	}
+	if w.show(second, s.Frame()); len(w.card.framebuffers) != 2 {
+		t.Errorf("%d framebuffers, want only the new ones", len(w.card.framebuffers))
+	}
+	w.wantRecoveries(display.GPUReset)
+}
+
+func TestABadLinkIsRetrainedInAModeThatIsLeft(t *testing.T) {
+	onBothPaths(t, func(t *testing.T, w *world) {
+		o, s := w.start(Options{}).Light(fakeSize), w.scene()
+		hdmi := w.card.connector("HDMI-A-1")
+		w.card.state[fakeKey{hdmi.ID, "link-status"}], hdmi.Modes = 1, fakeModes[1:]
+		if w.hotplug(); o.Changes != 1 || o.Info().Mode != modeOf(fakeModes[1]) {
+			t.Errorf("mode %v after %d changes", o.Info().Mode, o.Changes)
+		}
+		w.show(o, s.Frame())
+		w.wantRecoveries(display.LinkRetrained)
+	})
+}
+
+func TestADeviceThatGoesComesBack(t *testing.T) {
+	for name, lose := range map[string]func(*world){
+		"removed":  func(w *world) { w.backend.cardChanged(uevent{action: "remove", path: firstCard}) },
+		"wedged":   func(w *world) { w.backend.cardChanged(uevent{action: "change", path: firstCard, wedged: "rebind"}) },
+		"dead GPU": func(w *world) { w.refuse("flip", unix.EIO, 1); w.Outputs[0].Try(w.scene().Frame()) },
+		"vanished": func(w *world) { w.refuse("resources", unix.ENODEV, 1); w.hotplug() },
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t).start(Options{})
+			o, s := w.Light(fakeSize), w.scene()
+			s.AddDMABuf(gfx.ARGB8888, image.Rect(5, 5, 40, 40))
+			o.Show(s.Frame())
+			node := w.root[firstCard[1:]]
+			delete(w.root, firstCard[1:])
+			lose(w)
+			if w.pass(2 * searchInterval); len(w.Outputs) != 0 || w.card.open || w.backend.Renderer() == nil {
+				t.Fatalf("with the device gone, there are %d outputs", len(w.Outputs))
+			}
+			w.root[firstCard[1:]] = node
+			o = w.Light(fakeSize)
+			w.show(o, s.Frame())
+			o.WantPlaces(s.Layers[2:], "overlay")
+			w.wantRecoveries(display.DeviceLost)
+		})
+	}
+}
