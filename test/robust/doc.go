@@ -1,0 +1,3 @@
+// Package robust tests that nothing a client does takes the server down or
+// leaves anything behind: random requests, greed, and a soak.
+package robust

@@ -1,0 +1,266 @@
+package robust
+
+import (
+	"context"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gsflinger/gsflinger/internal/protocol/wlc"
+	"github.com/gsflinger/gsflinger/internal/servertest"
+	"github.com/gsflinger/gsflinger/internal/wltest"
+	"github.com/gsflinger/gsflinger/protocol/wire"
+)
+
+// binders binds each global. A test holds the list complete.
+var binders = map[string]reflect.Value{
+	wlc.CompositorName:                    reflect.ValueOf(wlc.BindCompositor),
+	wlc.DataDeviceManagerName:             reflect.ValueOf(wlc.BindDataDeviceManager),
+	wlc.FractionalScaleManagerName:        reflect.ValueOf(wlc.BindFractionalScaleManager),
+	wlc.GsAllocatorName:                   reflect.ValueOf(wlc.BindGsAllocator),
+	wlc.GsCapturerName:                    reflect.ValueOf(wlc.BindGsCapturer),
+	wlc.GsComposerName:                    reflect.ValueOf(wlc.BindGsComposer),
+	wlc.GsControlName:                     reflect.ValueOf(wlc.BindGsControl),
+	wlc.GsWindowListName:                  reflect.ValueOf(wlc.BindGsWindowList),
+	wlc.IdleInhibitManagerName:            reflect.ValueOf(wlc.BindIdleInhibitManager),
+	wlc.IdleNotifierName:                  reflect.ValueOf(wlc.BindIdleNotifier),
+	wlc.InputMethodManagerName:            reflect.ValueOf(wlc.BindInputMethodManager),
+	wlc.KdeServerDecorationManagerName:    reflect.ValueOf(wlc.BindKdeServerDecorationManager),
+	wlc.LinuxDmabufName:                   reflect.ValueOf(wlc.BindLinuxDmabuf),
+	wlc.OutputName:                        reflect.ValueOf(wlc.BindOutput),
+	wlc.PointerConstraintsName:            reflect.ValueOf(wlc.BindPointerConstraints),
+	wlc.PresentationName:                  reflect.ValueOf(wlc.BindPresentation),
+	wlc.PrimarySelectionDeviceManagerName: reflect.ValueOf(wlc.BindPrimarySelectionDeviceManager),
+	wlc.RelativePointerManagerName:        reflect.ValueOf(wlc.BindRelativePointerManager),
+	wlc.SeatName:                          reflect.ValueOf(wlc.BindSeat),
+	wlc.ShmName:                           reflect.ValueOf(wlc.BindShm),
+	wlc.SinglePixelBufferManagerName:      reflect.ValueOf(wlc.BindSinglePixelBufferManager),
+	wlc.SubcompositorName:                 reflect.ValueOf(wlc.BindSubcompositor),
+	wlc.TextInputManagerName:              reflect.ValueOf(wlc.BindTextInputManager),
+	wlc.ViewporterName:                    reflect.ValueOf(wlc.BindViewporter),
+	wlc.VirtualKeyboardManagerName:        reflect.ValueOf(wlc.BindVirtualKeyboardManager),
+	wlc.WlrDataControlManagerName:         reflect.ValueOf(wlc.BindWlrDataControlManager),
+	wlc.WlrLayerShellName:                 reflect.ValueOf(wlc.BindWlrLayerShell),
+	wlc.WlrOutputManagerName:              reflect.ValueOf(wlc.BindWlrOutputManager),
+	wlc.WlrOutputPowerManagerName:         reflect.ValueOf(wlc.BindWlrOutputPowerManager),
+	wlc.WlrScreencopyManagerName:          reflect.ValueOf(wlc.BindWlrScreencopyManager),
+	wlc.WlrVirtualPointerManagerName:      reflect.ValueOf(wlc.BindWlrVirtualPointerManager),
+	wlc.XdgDecorationManagerName:          reflect.ValueOf(wlc.BindXdgDecorationManager),
+	wlc.XdgOutputManagerName:              reflect.ValueOf(wlc.BindXdgOutputManager),
+	wlc.XdgWmBaseName:                     reflect.ValueOf(wlc.BindXdgWmBase),
+}
+
+// The values that arguments are drawn from. Ordinary ones are repeated, so that
+// a client lives long enough to get somewhere.
+var (
+	ints = []int32{
+		0, 0, 0, 1, 1, 1, 2, 2, 3, 4, 8, 8, 16, 16, 16, 32, 48, 64, 64, 256, 4096,
+		-1, -1, -16, 16385, math.MaxInt32, math.MinInt32, 1 << 30,
+	}
+	uints = []uint32{
+		0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 3, 16, 30, 64, 0x110, math.MaxUint32, 1 << 31,
+		0x34325241, 0x34325258, 0x3231564e, // ARGB8888, XRGB8888 and NV12
+		math.Float32bits(1), math.Float32bits(1), math.Float32bits(0.5), math.Float32bits(-2), math.Float32bits(3e38), math.Float32bits(1e-38),
+		math.Float32bits(float32(math.Inf(1))), math.Float32bits(float32(math.NaN())),
+	}
+	texts = []string{"", "a", "text/plain", "dump", "list", "screenshot", "é\n\x1b[2J%s", "\xff\xfe", strings.Repeat("x", 3000)}
+)
+
+// dice deals out the bytes of one step of a program.
+type dice []byte
+
+func (d *dice) roll(sides int) int {
+	value := int((*d)[0])
+	*d = append((*d)[1:], byte(value*31+7)) // never runs out
+	return value % sides
+}
+
+func pick[T any](d *dice, choices []T) T { return choices[d.roll(len(choices))] }
+
+// proxy is any object of package wlc.
+type proxy interface{ Alive() bool }
+
+// monkey is a client that can send any request of any protocol. The bindings'
+// types keep its messages well formed, and it learns from the server's events.
+type monkey struct {
+	*wltest.Client
+	scope   *scope
+	objects []reflect.Value
+	serials []uint32
+	tokens  *[]string // shared, so that one monkey can use another's
+	files   []int
+}
+
+func newMonkey(t testing.TB, s *servertest.Server, uid uint32, tokens *[]string) *monkey {
+	m := &monkey{scope: &scope{TB: t}, tokens: tokens, serials: []uint32{0}}
+	m.Client = wltest.NewClient(m.scope, s.Dial(uid))
+	fence, err := unix.Eventfd(0, unix.EFD_CLOEXEC|unix.EFD_NONBLOCK)
+	must(t, err)
+	m.scope.Cleanup(func() { must(t, unix.Close(fence)) })
+	m.files = []int{wltest.Memfd(m.scope, make([]byte, 64<<10)), fence, wltest.Memfd(m.scope, []byte("xkb_keymap {\x00"))}
+	for _, global := range m.Globals() {
+		bind, args := binders[global.Interface], []reflect.Value{reflect.ValueOf(global)}
+		if bind.Type().NumIn() == 2 {
+			args = append(args, m.listener(bind.Type().In(1)))
+		}
+		m.objects = append(m.objects, bind.Call(args)[0])
+	}
+	m.furnish()
+	return m
+}
+
+func first[T proxy](m *monkey) (found T) {
+	for _, object := range m.objects {
+		if found, ok := reflect.TypeAssert[T](object); ok {
+			return found
+		}
+	}
+	m.scope.Fatalf("the monkey has no %T", found)
+	return found
+}
+
+func listenerFor[Events any](m *monkey) *Events {
+	events, _ := reflect.TypeAssert[*Events](m.listener(reflect.TypeFor[*Events]()))
+	return events
+}
+
+// furnish gives the monkey what would take it a long time to make by chance.
+func (m *monkey) furnish() {
+	shell, composer, seat := m.Shell(), first[*wlc.GsComposer](m), first[*wlc.Seat](m)
+	window := shell.NewWindow().Open()
+	shell.Paint(window.Surface, smallMode.Size, 0xff0000ff)
+	child := shell.Compositor.CreateSurface(nil)
+	sub := first[*wlc.Subcompositor](m).GetSubsurface(child, window.Surface)
+	shell.Paint(child, smallMode.Size.Div(4), 0x80008000)
+	positioner := shell.WmBase.CreatePositioner()
+	positioner.SetSize(8, 8)
+	positioner.SetAnchorRect(0, 0, 8, 8)
+	spare := shell.Compositor.CreateSurface(nil)
+	pool := first[*wlc.Shm](m).CreatePool(m.files[0], 64<<10)
+	root := composer.CreateLayer("root", wlc.GsComposerKindBuffer, 0, nil, nil)
+	queue := composer.CreateLayer("queue", wlc.GsComposerKindQueue, 0, root, nil)
+	producer := queue.GetProducer(listenerFor[wlc.GsProducerEvents](m))
+	producer.Connect(wlc.GsProducerApiCpu)
+	for _, object := range []proxy{
+		seat.GetPointer(listenerFor[wlc.PointerEvents](m)), seat.GetKeyboard(listenerFor[wlc.KeyboardEvents](m)),
+		seat.GetTouch(listenerFor[wlc.TouchEvents](m)), first[*wlc.DataDeviceManager](m).GetDataDevice(seat, listenerFor[wlc.DataDeviceEvents](m)),
+		pool, pool.CreateBuffer(0, 64, 48, 256, wlc.ShmFormatXrgb8888, nil), m.SolidBuffer(16, 16, 0x40404040),
+		positioner, spare, shell.WmBase.GetXdgSurface(spare, listenerFor[wlc.XdgSurfaceEvents](m)), shell.Compositor.CreateSurface(nil),
+		window.Xdg, window.Toplevel, sub, child, window.Surface,
+		root, queue, producer, composer.CreateLayer("colour", wlc.GsComposerKindColor, 0, root, nil), composer.CreateTransaction(nil),
+	} {
+		m.objects = append(m.objects, reflect.ValueOf(object))
+	}
+	m.Roundtrip()
+}
+
+// listener returns an Events struct that remembers the objects, serials and tokens that come.
+func (m *monkey) listener(pointer reflect.Type) reflect.Value {
+	events := reflect.New(pointer.Elem())
+	for field, value := range events.Elem().Fields() {
+		value.Set(reflect.MakeFunc(field.Type, func(args []reflect.Value) []reflect.Value {
+			for i, arg := range args {
+				if serial, ok := reflect.TypeAssert[uint32](arg); ok && i == 0 {
+					m.serials = append(m.serials[max(0, len(m.serials)-2):], serial)
+				} else if field.Name == "Token" {
+					*m.tokens = append(*m.tokens, arg.String())
+				} else {
+					m.keep(arg)
+				}
+			}
+			return nil
+		}))
+	}
+	return events
+}
+
+func (m *monkey) keep(value reflect.Value) {
+	if _, ok := reflect.TypeAssert[proxy](value); !ok || value.IsNil() || slices.ContainsFunc(m.objects, value.Equal) {
+		return
+	}
+	m.objects = append(m.objects, value)
+	if listen := value.MethodByName("Listen"); listen.IsValid() {
+		listen.Call([]reflect.Value{m.listener(listen.Type().In(0))})
+	}
+}
+
+// request sends one request, and reports whether the monkey is still connected.
+func (m *monkey) request(d *dice) bool {
+	m.objects = slices.DeleteFunc(m.objects, func(v reflect.Value) bool {
+		object, _ := reflect.TypeAssert[proxy](v)
+		return !object.Alive()
+	})
+	// Mostly the newer objects, where the state is.
+	object := m.objects[len(m.objects)-1-d.roll(min(len(m.objects), pick(d, []int{3, 12, 24, 256})))]
+	if requests := requestsOf(object); len(requests) > 0 {
+		method := object.MethodByName(pick(d, requests))
+		var args []reflect.Value
+		for param := range method.Type().Ins() {
+			args = append(args, m.argument(param, d))
+		}
+		for _, made := range method.Call(args) {
+			m.keep(made)
+		}
+	}
+	// Most state means nothing until it is committed.
+	if surface, ok := reflect.TypeAssert[*wlc.Surface](m.argument(reflect.TypeFor[*wlc.Surface](), d)); ok && surface != nil && d.roll(4) == 0 {
+		surface.Commit()
+	}
+	if tx, ok := reflect.TypeAssert[*wlc.GsTransaction](object); ok && d.roll(3) == 0 {
+		tx.Apply(uint32(d.roll(2)))
+	}
+	return m.connected()
+}
+
+func (m *monkey) connected() bool {
+	ctx, cancel := context.WithTimeout(context.Background(), servertest.Patience)
+	defer cancel()
+	err := m.Conn.Roundtrip(ctx)
+	if ctx.Err() != nil {
+		m.scope.Fatal("the server has stopped answering")
+	}
+	return err == nil
+}
+
+func requestsOf(object reflect.Value) (names []string) {
+	for method := range object.Type().Methods() {
+		if !slices.Contains([]string{"Alive", "Conn", "ID", "Version", "Listen"}, method.Name) {
+			names = append(names, method.Name)
+		}
+	}
+	return names
+}
+
+func (m *monkey) argument(t reflect.Type, d *dice) reflect.Value {
+	switch {
+	case t == reflect.TypeFor[wire.Fixed]() && d.roll(4) > 0:
+		return reflect.ValueOf(wire.Fixed(pick(d, ints) << 8))
+	case t.Kind() == reflect.Int32:
+		return reflect.ValueOf(pick(d, ints)).Convert(t)
+	case t.Kind() == reflect.Int:
+		return reflect.ValueOf(pick(d, m.files))
+	case t == reflect.TypeFor[uint32]() && d.roll(3) == 0:
+		return reflect.ValueOf(pick(d, m.serials))
+	case t == reflect.TypeFor[uint32]() || t.Kind() == reflect.Uint32 && d.roll(16) == 0:
+		return reflect.ValueOf(pick(d, uints)).Convert(t)
+	case t.Kind() == reflect.Uint32: // an enum
+		return reflect.ValueOf(d.roll(pick(d, []int{2, 4, 9}))).Convert(t)
+	case t.Kind() == reflect.String && len(*m.tokens) > 0 && d.roll(2) == 0:
+		return reflect.ValueOf(pick(d, *m.tokens))
+	case t.Kind() == reflect.String:
+		return reflect.ValueOf(pick(d, texts))
+	case t.Kind() == reflect.Slice:
+		return reflect.ValueOf(pick(d, [][]byte{nil, []byte("{}"), make([]byte, 48), slices.Repeat([]byte(*d), 48)[:48]}))
+	case strings.HasSuffix(t.Elem().Name(), "Events"):
+		return m.listener(t)
+	}
+	candidates := slices.DeleteFunc(slices.Clone(m.objects), func(v reflect.Value) bool { return v.Type() != t })
+	if len(candidates) == 0 || d.roll(12) == 0 {
+		return reflect.Zero(t)
+	}
+	return pick(d, candidates)
+}

@@ -1,0 +1,44 @@
+package robust
+
+import (
+	"image"
+	"log/slog"
+	"slices"
+	"testing"
+
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/flinger"
+	"github.com/gsflinger/gsflinger/internal/servertest"
+)
+
+// smallMode keeps composing cheap, since these tests are about everything else.
+var smallMode = display.Mode{Size: image.Pt(64, 48), MilliHz: 60_000}
+
+// quietServer does not log the clients that it ends, as there are thousands.
+func quietServer(t testing.TB, o flinger.Options) *servertest.Server {
+	t.Helper()
+	o.Log, o.Display.HeadlessModes = slog.New(slog.DiscardHandler), []display.Mode{smallMode}
+	return servertest.NewWith(t, o)
+}
+
+// scope is a part of a test, whose cleanups run when that part ends.
+type scope struct {
+	testing.TB
+	cleanups []func()
+}
+
+func (s *scope) Cleanup(f func()) { s.cleanups = append(s.cleanups, f) }
+
+func (s *scope) end() {
+	for _, f := range slices.Backward(s.cleanups) {
+		f()
+	}
+	s.cleanups = nil
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
