@@ -39,7 +39,6 @@ type Capability uint64
 
 // The capabilities.
 const (
-	CapDumbBuffer   Capability = 0x1
 	CapCursorWidth  Capability = 0x8
 	CapCursorHeight Capability = 0x9
 	CapModifiers    Capability = 0x10
