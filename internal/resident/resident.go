@@ -43,19 +43,24 @@ type span struct{ start, end uintptr }
 func unchanged(smaps io.Reader, path string) []span {
 	var spans []span
 	var candidate *span
+	var seen, ours bool
 	for lines := bufio.NewScanner(smaps); lines.Scan(); {
 		line := lines.Text()
 		if strings.HasSuffix(line, " "+path) {
+			seen, ours = true, true
 			var s span
 			var permissions string
 			if _, err := fmt.Sscanf(line, "%x-%x %s", &s.start, &s.end, &permissions); err == nil && !strings.Contains(permissions, "w") {
 				candidate = &s
 			}
 		} else if size, ok := strings.CutPrefix(line, "Anonymous:"); ok {
+			if seen && !ours {
+				break // the file's mappings lie together, and the kernel is slow to describe the rest
+			}
 			if candidate != nil && strings.TrimSpace(size) == "0 kB" {
 				spans = append(spans, *candidate)
 			}
-			candidate = nil
+			candidate, ours = nil, false
 		}
 	}
 	return spans

@@ -44,9 +44,13 @@ func (r *rig) OutputRemoved(o display.Output) {
 func (r *rig) Presented(_ display.Output, p display.Presentation) { r.shown = append(r.shown, p) }
 
 func newRig(t *testing.T) *rig {
+	return newRigOn(t, func() (*loop.Loop, error) { return loop.NewStepped(start) })
+}
+
+func newRigOn(t *testing.T, newLoop func() (*loop.Loop, error)) *rig {
 	r := &rig{t: t}
 	var err error
-	r.loop, err = loop.NewStepped(start)
+	r.loop, err = newLoop()
 	r.must(err)
 	t.Cleanup(r.loop.Close)
 	r.backend, err = headless.New(display.Options{Loop: r.loop, Renderer: display.RendererCPU}, headless.Options{Modes: []display.Mode{mode}})
@@ -84,6 +88,16 @@ func TestVblanksKeepToTheGrid(t *testing.T) {
 	}
 	if !slices.Equal(r.shown, want) {
 		t.Errorf("got %v, want %v", r.shown, want)
+	}
+}
+
+func TestScanoutStartsWithTheFirstFrame(t *testing.T) {
+	r := newRigOn(t, loop.New)
+	r.must(present(r.outputs[0], gfx.Color{}, image.Rect(0, 0, 1, 1)))
+	drawn := gfx.Now()
+	r.must(r.loop.Settle())
+	if len(r.shown) != 1 || r.shown[0].At > drawn {
+		t.Errorf("a first frame drawn by %v was reported as %v", drawn, r.shown)
 	}
 }
 

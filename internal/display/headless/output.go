@@ -21,10 +21,12 @@ type output struct {
 	backend *Backend
 	info    display.Info
 	picture *gfx.Buffer // nil while the output is off
+	blank   bool        // picture is as black as the kernel made it
 
-	vblanks grid
-	flip    *loop.Timer // armed only while a frame is in flight
-	pending display.Presentation
+	vblanks  grid
+	scanning bool
+	flip     *loop.Timer // armed only while a frame is in flight
+	pending  display.Presentation
 }
 
 // grid is an endless series of vblanks.
@@ -63,7 +65,7 @@ func (o *output) Configure(config display.Config) error {
 			return fmt.Errorf("%s: %w", o.info.Name, err)
 		}
 		o.dropPicture()
-		o.picture = picture
+		o.picture, o.blank = picture, true
 	}
 	if period := mode.Period(); period != o.vblanks.period {
 		now := o.backend.loop.Now()
@@ -104,14 +106,29 @@ func (o *output) Present(frame *compose.Frame) error {
 	if err := o.draw(frame); err != nil {
 		return fmt.Errorf("present on %s: %w", o.info.Name, err)
 	}
-	// As on a real display, a frame that took too long to draw misses its vblank.
-	at, sequence := o.vblanks.after(o.backend.loop.ReadClock())
+	at, sequence := o.nextVblank()
 	o.pending = display.Presentation{Shown: true, At: at, Sequence: sequence, Vblank: true}
 	o.flip.At(at)
 	return nil
 }
 
+// nextVblank says when a frame that has just been drawn is shown. As on a real
+// display, scanout starts with the first frame, and a later one waits its turn.
+// On a stepped clock the first waits too, so that every frame takes one step.
+func (o *output) nextVblank() (gfx.Time, uint64) {
+	now := o.backend.loop.ReadClock()
+	at, sequence := o.vblanks.after(now)
+	if o.scanning || o.backend.loop.Stepped() {
+		return at, sequence
+	}
+	o.scanning, o.vblanks.origin, o.vblanks.sequence = true, now, sequence
+	return now, sequence
+}
+
 func (o *output) draw(frame *compose.Frame) error {
+	if o.blank = o.blank && len(frame.Layers) == 0; o.blank {
+		return nil // spares start-up from touching every page
+	}
 	b := o.backend
 	err := b.renderer.Draw(o.picture, frame, frame.Damage)
 	if errors.Is(err, render.ErrReset) {
