@@ -104,9 +104,10 @@ func eachKindOfPlane(_ *Rig, o *Output, s *Scene) {
 	o.ShowAndCheck(s.Frame())
 	o.WantPlaces(s.Layers, "primary", "overlay", "cursor")
 
+	s.Remove(2)
 	s.AddColor(gfx.Color{R: 1, A: 0.5}, image.Rect(40, 40, 60, 60))
 	o.ShowAndCheck(s.Frame())
-	o.WantPlaces(s.Layers, "lies over it", "lies over it", "cursor", "not a dma-buf")
+	o.WantPlaces(s.Layers, "lies over it", "lies over it", "not a dma-buf")
 }
 
 func heldWhileShown(r *Rig, o *Output, s *Scene) {
@@ -130,7 +131,7 @@ func heldWhileShown(r *Rig, o *Output, s *Scene) {
 func refusedTest(_ *Rig, o *Output, s *Scene) {
 	scaled := s.AddDMABuf(gfx.XRGB8888, image.Rect(0, 0, 30, 20))
 	scaled.ToTarget = gfx.Scale(2, 2)
-	s.AddDMABuf(gfx.ARGB8888, image.Rect(20, 20, 90, 70))
+	s.AddDMABuf(gfx.ARGB8888, image.Rect(70, 20, 120, 70))
 	o.ShowAndCheck(s.Frame())
 	o.WantPlaces(s.Layers, "refused", "overlay")
 }

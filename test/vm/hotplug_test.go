@@ -1,0 +1,46 @@
+//go:build vm
+
+package vm
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/gsflinger/gsflinger/internal/vmtest"
+)
+
+func TestThePictureComesBackWithTheMonitor(t *testing.T) {
+	vmtest.Run(t, vmtest.VKMS, func(t *testing.T, vm *vmtest.VM) {
+		vm.SetConnected(t, "Virtual-1", false)
+		server := startServer(t, nil, "--mode", "640x480")
+		card := showTestCard(t)
+		vm.SetConnected(t, "Virtual-1", true)
+		card.await(t, vm)
+
+		vm.SetConnected(t, "Virtual-1", false)
+		server.AwaitOutput(t, "monitor disconnected")
+		card.wander()
+		vm.SetConnected(t, "Virtual-1", true)
+		card.await(t, vm)
+	})
+}
+
+func TestThePictureComesBackWithTheDevice(t *testing.T) {
+	vmtest.Run(t, vmtest.Virtio, func(t *testing.T, vm *vmtest.VM) {
+		const driver = "/sys/bus/virtio/drivers/virtio_gpu/"
+		devices, err := filepath.Glob(driver + "virtio*")
+		must(t, err)
+		device := filepath.Base(devices[0])
+		t.Cleanup(func() { _ = os.WriteFile(driver+"bind", []byte(device), 0) }) // fails if it is bound, as it should be
+		server := startServer(t, nil, "--mode", "640x480")
+		card := showTestCard(t)
+		card.await(t, vm)
+
+		vmtest.WriteFile(t, driver+"unbind", device)
+		server.AwaitOutput(t, "lost the display device")
+		card.wander()
+		vmtest.WriteFile(t, driver+"bind", device)
+		card.await(t, vm)
+	})
+}
