@@ -89,18 +89,41 @@ func (t *Tree) feed(latch *Latch) {
 	t.feeds = slices.Delete(t.feeds, 0, asked)
 }
 
+// One client's transactions must not make a commit late for everyone. What is
+// left when one of these runs out is taken for the next frame.
+const (
+	maxScans = 16
+	// maxChecked is how many of a client's layers may be checked for fitting a new parent.
+	maxChecked = 4 * MaxLayers
+)
+
 // takeReady scans the queues until nothing moves, as a buffer from one can
 // clear a barrier in another.
 func (t *Tree) takeReady(batch *Batch) {
-	for t.takeSome(batch) || t.discardHopeless() {
-		continue
+	clear(t.checked)
+	for range maxScans {
+		if took := t.takeSome(batch); !t.discardHopeless() && !took {
+			return
+		}
 	}
+}
+
+// overspends reports whether e moves a layer of a client that has had its share of this commit.
+func (t *Tree) overspends(e *queued) bool {
+	for i := 0; i < len(e.changes) && len(t.checked) > 0; i++ {
+		c := &e.changes[i]
+		if client := c.layer.owner.Client; c.set&propParent != 0 && client != 0 && t.checked[client] > maxChecked {
+			return true
+		}
+	}
+	return false
 }
 
 func (t *Tree) takeSome(batch *Batch) bool {
 	latch := &batch.Latch
 	return t.sweep(func(e *queued) bool {
-		ready := !t.belongsElsewhere(e, latch.Stack) && e.dueAt(latch) == latch.Present && !e.blocked() && !e.overruns(t.commits)
+		ready := !t.belongsElsewhere(e, latch.Stack) && e.dueAt(latch) == latch.Present &&
+			!e.blocked() && !e.overruns(t.commits) && !t.overspends(e)
 		if ready {
 			t.take(e, batch)
 		}

@@ -60,3 +60,38 @@ func BenchmarkFrame(b *testing.B) {
 		}
 	}
 }
+
+func TestCostlyFloodsAreSpreadOverFramesAndHoldUpNobodyElse(t *testing.T) {
+	const length = 100
+	greedy := Owner{Client: 1}
+	for name, flood := range map[string]func(*world){
+		"barriers in reverse": func(w *world) {
+			l := w.make(Spec{Kind: KindBuffer, Owner: greedy})
+			for frame := uint64(length); frame > 0; frame-- {
+				w.submit(l, Submission{Frame: frame, Barrier: frame - 1})
+				w.NewQueue().Apply(&w.Transaction, w.now)
+			}
+		},
+		"moves of a large subtree": func(w *world) {
+			l, parents := w.make(Spec{Owner: greedy}), [2]*Layer{w.container(nil), w.container(nil)}
+			for range 1000 {
+				w.make(Spec{Parent: l, Owner: greedy})
+			}
+			q := w.NewQueue()
+			for i := range length {
+				w.Reparent(l, parents[i%2])
+				q.Apply(&w.Transaction, w.now)
+			}
+		},
+	} {
+		w := newWorld(t)
+		flood(w)
+		w.Reparent(w.make(Spec{Name: "other", Kind: KindColor, Owner: Owner{Client: 2}}), w.container(nil))
+		w.wantDrawn("other")
+		equal(t, name+": some are left", len(w.pending) > length/2, true)
+		for range 10 {
+			w.step()
+		}
+		equal(t, name+": left in the end", len(w.pending), 0)
+	}
+}

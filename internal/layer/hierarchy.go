@@ -107,16 +107,17 @@ func (l *Layer) depth() int {
 	return n
 }
 
-// fitsUnder checks that l's subtree may go under parent, where l would be at depth.
-func (l *Layer) fitsUnder(parent *Layer, depth int) error {
-	if depth > MaxDepth {
+// fitsUnder checks that l's subtree may go under parent, where l would be at
+// depth. It adds to a count of the layers that it looks at.
+func (l *Layer) fitsUnder(parent *Layer, depth int, checked *int) error {
+	if *checked++; depth > MaxDepth {
 		return ErrTooDeep
 	}
 	if l.source != nil && parent.Within(l.source) {
 		return ErrMirrorInSource
 	}
 	for c := l.children.first; c != nil; c = c.next {
-		if err := c.fitsUnder(parent, depth+1); err != nil {
+		if err := c.fitsUnder(parent, depth+1, checked); err != nil {
 			return err
 		}
 	}
@@ -129,7 +130,9 @@ func (l *Layer) moveUnder(parent *Layer) error {
 		return nil
 	}
 	if parent != &l.tree.top {
-		if err := l.fitsUnder(parent, parent.depth()+1); err != nil {
+		checked := 0
+		err := l.fitsUnder(parent, parent.depth()+1, &checked)
+		if l.tree.checked[l.owner.Client] += checked; err != nil {
 			return err
 		}
 	}

@@ -54,9 +54,10 @@ type Tree struct {
 	feeds     []feed
 	spare     []*queued
 	commits   uint64
-	moves     []move   // scratch
-	busy      bool     // inside a change, so clean-up waits for settle
-	dying     []*Layer // to be destroyed, unless they have found a handle or a parent
+	moves     []move         // scratch
+	checked   map[uint64]int // layers, by client, in this commit
+	busy      bool           // inside a change, so clean-up waits for settle
+	dying     []*Layer       // to be destroyed, unless they have found a handle or a parent
 	ended     []*compose.Lease
 	dead      []*Layer   // whose OnDestroy functions have yet to run
 	abandoned []Observer // of discarded transactions
@@ -77,7 +78,10 @@ type screenState struct {
 
 // NewTree returns an empty tree.
 func NewTree() *Tree {
-	t := &Tree{layers: map[compose.LayerID]*Layer{}, census: newCensus(), shape: 1, onWork: func() {}}
+	t := &Tree{
+		layers: map[compose.LayerID]*Layer{}, checked: map[uint64]int{},
+		census: newCensus(), shape: 1, onWork: func() {},
+	}
 	t.top.tree = t
 	return t
 }
