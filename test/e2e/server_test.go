@@ -87,8 +87,9 @@ func (s *session) run(name string, args ...string) string {
 type server struct {
 	*process
 	*session
-	t    testing.TB
-	last image.Image // the latest screenshot
+	t      testing.TB
+	socket string
+	last   image.Image // the latest screenshot
 }
 
 // start runs gsflinger in a new session, headless at the size of screen unless args say otherwise.
@@ -113,9 +114,12 @@ func (s *session) start(args ...string) *server {
 			args = slices.Concat(d, args)
 		}
 	}
+	if !filepath.IsAbs(socket) {
+		socket = s.path(socket)
+	}
 	binary(s.t, "cmd/gsctl")
 	clients := &session{s.t, s.dir, append(slices.Clone(s.env), "WAYLAND_DISPLAY="+socket)}
-	srv := &server{process: s.spawn(binary(s.t, "cmd/gsflinger"), args...), session: clients, t: s.t}
+	srv := &server{process: s.spawn(binary(s.t, "cmd/gsflinger"), args...), session: clients, t: s.t, socket: socket}
 	s.t.Cleanup(srv.keepEvidence)
 	eventually(s.t, "the server", func() error {
 		if _, err := srv.tryCtl("status", "--json"); err != nil && srv.running() {
@@ -127,12 +131,15 @@ func (s *session) start(args ...string) *server {
 	return srv
 }
 
+// tryCtl names the socket, or once this server had ended gsctl might find another.
 func (s *server) tryCtl(args ...string) (string, error) {
-	return s.try(binary(s.t, "cmd/gsctl"), args...)
+	return s.try(binary(s.t, "cmd/gsctl"), append([]string{"--socket", s.socket}, args...)...)
 }
 
 // ctl runs gsctl, which must succeed, and returns what it printed.
 func (s *server) ctl(args ...string) string {
 	s.t.Helper()
-	return s.run(binary(s.t, "cmd/gsctl"), args...)
+	out, err := s.tryCtl(args...)
+	must(s.t, err)
+	return out
 }

@@ -149,3 +149,17 @@ func TestWindowWithoutADisplaySaysWhatToDo(t *testing.T) {
 		}
 	}
 }
+
+func TestWindowPassesOnPointerAndKeys(t *testing.T) {
+	t.Parallel()
+	d := newDesktop(t)
+	// This SDL program prints each event.
+	s := d.start("--backend", "window", "--", sdlPrograms+"testwm2", "--vsync", "--info", "event")
+	window := d.window()
+	s.waitOutput("gained keyboard focus")
+	s.waitFor("the app", somewhere(rgb(0xffffff), 100))
+	d.run("xdotool", "mousemove", "--window", window, "523", "456", "click", "3", "click", "5", "key", "x")
+	s.waitOutput("button 3 pressed at 523,456")
+	s.waitOutput("wheel scrolled 0 in x and -1 in y")
+	s.waitOutput(`text input "x"`)
+}
