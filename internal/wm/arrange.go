@@ -33,6 +33,7 @@ func (m *Manager) arrange() {
 	}
 	m.followScreens()
 	m.reserveEdges()
+	m.noteArrivals()
 	configs := make([]Config, len(m.windows))
 	for i, w := range m.windows {
 		if w.open {

@@ -27,7 +27,7 @@ type cover struct {
 // gone, until another has drawn. Turning it off removes a frame that was kept.
 func (z *Zone) KeepLastFrame(keep bool) {
 	if z.keepLastFrame = keep; !keep && z.showsLastFrame() {
-		z.uncover()
+		z.setCover(nil)
 	}
 }
 
@@ -38,7 +38,7 @@ func (z *Zone) ShowPicture(p Picture) {
 	case p != nil:
 		z.setCover(&cover{frame: z.manager.newLayer(layer.Spec{Name: "picture " + z.name, Kind: layer.KindBuffer}), picture: p})
 	case !z.showsLastFrame():
-		z.uncover()
+		z.setCover(nil)
 	}
 }
 
@@ -66,25 +66,25 @@ func (z *Zone) losing(w *Window) {
 
 func (z *Zone) drawn() {
 	if z.showsLastFrame() {
-		z.uncover()
+		z.setCover(nil)
 	}
 	if z.onDrawn != nil {
 		z.onDrawn()
 	}
 }
 
+// setCover replaces the cover. Nil is none.
 func (z *Zone) setCover(c *cover) {
-	z.uncover()
-	z.cover = c
-	z.fitCover()
-	z.manager.restack()
-}
-
-func (z *Zone) uncover() {
+	if z.cover == c {
+		return
+	}
 	if z.cover != nil {
 		discard(z.cover.frame)
-		z.cover = nil
 	}
+	if z.cover = c; c != nil {
+		z.fitCover()
+	}
+	z.manager.arrange()
 }
 
 func (z *Zone) fitCover() {

@@ -37,12 +37,18 @@ func (w *Window) seizesKeyboard() bool {
 	return w.anchor != nil && w.anchor.Keyboard == KeyboardExclusive && w.band() > bandApplication
 }
 
-// covers reports whether w is an application that fills all of other's box from above.
-func (w *Window) covers(other *Window) bool {
-	return w.Mapped() && w.want.shown && w.want.fitting == filling && w.want.opacity == 1 &&
-		w.kind == Application && other.anchor == nil &&
-		w.want.stack == other.want.stack && other.want.area.In(w.want.area) &&
-		w.height(w.want.z).compare(other.height(other.want.z)) > 0
+// covered reports whether an application, or what stands in for one, fills all of w's box from above.
+func (w *Window) covered() bool {
+	own := w.height(w.want.z)
+	hides := func(s spot) bool {
+		return s.shown && s.opacity == 1 && s.stack == w.want.stack && w.want.area.In(s.area)
+	}
+	byWindow := func(other *Window) bool {
+		return other.Mapped() && other.kind == Application && other.want.fitting == filling && hides(other.want) &&
+			other.height(other.want.z).compare(own) > 0
+	}
+	byCover := func(z *Zone) bool { return z.cover != nil && hides(z.at) && z.coverHeight().compare(own) > 0 }
+	return w.anchor == nil && (slices.ContainsFunc(w.manager.windows, byWindow) || slices.ContainsFunc(w.manager.zones, byCover))
 }
 
 // chooseFocus picks the window that was activated last among those that can be
@@ -50,8 +56,7 @@ func (w *Window) covers(other *Window) bool {
 func (m *Manager) chooseFocus() bool {
 	var best *Window
 	for _, w := range slices.Backward(m.windows) {
-		if w.Mapped() && w.want.shown && w.wantsKeyboard() && w.outranks(best) &&
-			!slices.ContainsFunc(m.windows, func(above *Window) bool { return above.covers(w) }) {
+		if w.Mapped() && w.want.shown && w.wantsKeyboard() && w.outranks(best) && !w.covered() {
 			best = w
 		}
 	}

@@ -63,10 +63,11 @@ type Manager struct {
 	observers []Observer
 
 	desktops map[layer.Stack]*desktop
-	windows  []*Window // oldest first
-	zones    []*Zone   // oldest first
+	windows  []*Window      // oldest first
+	zones    []*Zone        // oldest first
+	arrivals map[int]uint64 // by user
 	focus    *Window
-	serial   uint64 // numbers windows, and the times they are activated
+	serial   uint64 // numbers windows, and the times they are mapped and activated
 
 	assign            func(pid int, appID string) *Zone
 	clientDecorations bool
@@ -91,7 +92,7 @@ func (d *desktop) bounds() image.Rectangle { return image.Rectangle{Max: d.scree
 
 // New returns a Manager with no windows.
 func New(o Options) *Manager {
-	m := &Manager{options: o, queue: o.Tree.NewQueue(), desktops: map[layer.Stack]*desktop{}}
+	m := &Manager{options: o, queue: o.Tree.NewQueue(), desktops: map[layer.Stack]*desktop{}, arrivals: map[int]uint64{}}
 	m.patience = o.Loop.NewTimer(m.settle)
 	changed := func(*screen.Screen) { m.arrange() }
 	o.Screens.Observe(screen.Observer{Added: changed, Removed: changed, Changed: changed})
@@ -196,4 +197,5 @@ func discard(l *layer.Layer) {
 	l.Release()
 }
 
-func (m *Manager) apply(tx *layer.Transaction) { m.queue.Apply(tx, m.options.Loop.Now()) }
+// apply folds, so that a client cannot fill the queue by making the arrangement change.
+func (m *Manager) apply(tx *layer.Transaction) { m.queue.Fold(tx, m.options.Loop.Now()) }

@@ -148,9 +148,10 @@ func TestAnUntrustedUserCannotCoverAnotherOrTakeItsKeyboard(t *testing.T) {
 	for name, uid := range map[string]uint32{"trusted": uint32(os.Getuid()), "untrusted": wltest.StrangerUID + 1} {
 		t.Run(name, func(t *testing.T) {
 			s := servertest.New(t)
-			app := s.ConnectAs(uid).Shell().ShowWindow(green)
 			c := s.ConnectAs(wltest.StrangerUID).Shell()
-			intruder := c.ShowWindow(red)
+			intruder := c.NewWindow().Open() // lies in wait
+			app := s.ConnectAs(uid).Shell().ShowWindow(green)
+			intruder.Fill(red)
 			s.WantNext(pixels{centre: green})
 			if !app.Is(activated) || intruder.Is(activated) {
 				t.Error("the keyboard moved")

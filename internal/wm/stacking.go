@@ -42,11 +42,25 @@ func (w *Window) height(z int) height {
 	switch {
 	case root.zone != nil:
 		h.group = slices.Index(m.zones, root.zone)
-	case w.stranger(): // under the strangers who came before, too
-		h.z = math.MinInt
-		h.group = -slices.IndexFunc(m.windows, func(other *Window) bool { return other.Mapped() && other.owner.UID == w.owner.UID })
+	case w.stranger(): // under the users who came before, too
+		h.z, h.group = math.MinInt, -int(m.arrivals[w.owner.UID])
 	}
 	return h
+}
+
+// noteArrivals finds when each user's oldest window was mapped.
+func (m *Manager) noteArrivals() {
+	clear(m.arrivals)
+	for _, w := range m.windows {
+		if first, known := m.arrivals[w.owner.UID]; w.Mapped() && (!known || w.mappedAt < first) {
+			m.arrivals[w.owner.UID] = w.mappedAt
+		}
+	}
+}
+
+// coverHeight puts a cover just under its zone's windows.
+func (z *Zone) coverHeight() height {
+	return height{band: bandApplication, z: z.at.z, group: slices.Index(z.manager.zones, z)}
 }
 
 // restack gives every frame its parent, z and opacity.
@@ -57,9 +71,9 @@ func (m *Manager) restack() {
 		height height
 	}
 	var entries []entry
-	for i, z := range m.zones {
+	for _, z := range m.zones {
 		if z.cover != nil {
-			entries = append(entries, entry{z.cover.frame, z.at.slot, height{band: bandApplication, z: z.at.z, group: i}})
+			entries = append(entries, entry{z.cover.frame, z.at.slot, z.coverHeight()})
 		}
 	}
 	for _, w := range m.windows {

@@ -55,13 +55,14 @@ type Window struct {
 	exact                 bool            // an old picture must not be stretched to a new size
 	geometry              image.Rectangle // in the client's layer; empty while unmapped
 
-	open      bool // it has been configured
-	onScreen  bool // and its first picture has been latched
-	zone      *Zone
-	activated uint64 // the Manager's serial
-	floating  floating
-	room      image.Rectangle // what an anchored window is placed in, if it keeps an edge
-	config    Config
+	open     bool // it has been configured
+	onScreen bool // and its first picture has been latched
+	zone     *Zone
+	// mappedAt and activated are values of the Manager's serial.
+	mappedAt, activated uint64
+	floating            floating
+	room                image.Rectangle // what an anchored window is placed in, if it keeps an edge
+	config              Config
 
 	want   spot // by the latest plan
 	slot   slot // in force
@@ -236,7 +237,8 @@ func (w *Window) Commit(tx *layer.Transaction, geometry image.Rectangle) {
 func (w *Window) mapIn(tx *layer.Transaction, geometry image.Rectangle) {
 	m := w.manager
 	w.Open()
-	w.geometry = geometry
+	m.serial++
+	w.geometry, w.mappedAt = geometry, m.serial
 	// An untrusted user does not get to take the keyboard from another.
 	if !w.stranger() || m.focus == nil || m.focus.owner.UID == w.owner.UID {
 		w.activate()

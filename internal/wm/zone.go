@@ -46,7 +46,7 @@ func (z *Zone) Name() string { return z.name }
 // Close removes the zone. Its windows are assigned again.
 func (z *Zone) Close() {
 	m := z.manager
-	z.uncover()
+	z.setCover(nil)
 	m.zones = slices.DeleteFunc(m.zones, func(other *Zone) bool { return other == z })
 	m.SetAssigner(m.assign)
 }
@@ -63,7 +63,7 @@ func (m *Manager) SetAssigner(assign func(pid int, appID string) *Zone) {
 }
 
 func (w *Window) assign() {
-	m := w.manager
+	m, before := w.manager, w.zone
 	if w.zone = nil; m.assign == nil || w.kind != Application {
 		return
 	}
@@ -72,7 +72,7 @@ func (w *Window) assign() {
 		appID = ""
 	}
 	if z := m.assign(w.owner.PID, appID); slices.Contains(m.zones, z) {
-		if w.zone = z; w.onScreen && w.parent == nil {
+		if w.zone = z; z != before && w.onScreen && w.parent == nil {
 			m.options.Loop.Defer(w.latched)
 		}
 	}

@@ -106,11 +106,16 @@ func TestAWindowFollowsItsAppIDAndTheEndOfItsZone(t *testing.T) {
 func TestAnUntrustedAppIDClaimsNoZone(t *testing.T) {
 	k := newKiosk(t, "app")
 	k.arrange(0, place{"app": everywhere})
-	k.start("app", green)
+	k.Do(func() { k.zones["app"].KeepLastFrame(true) })
+	a := k.start("app", green)
 	impostor := k.ConnectAs(wltest.StrangerUID).Shell().NewWindow()
 	impostor.Toplevel.SetAppID("app")
 	impostor.Open().Fill(red)
 	k.WantNext(pixels{centre: green})
+	a.Destroy()
+	if k.WantNext(pixels{centre: green}); impostor.Is(activated) {
+		t.Error("a window under the app's last frame got the keyboard")
+	}
 }
 
 func TestALayoutSwitchesInOneFrame(t *testing.T) {

@@ -94,7 +94,11 @@ func (t *toplevel) Configure(c wm.Config) {
 	r := t.toplevel
 	t.surface.Expect(c.Stack)
 	if !t.configured {
-		r.SendWmCapabilities(words(wls.XdgToplevelWmCapabilitiesMaximize, wls.XdgToplevelWmCapabilitiesFullscreen))
+		capabilities := words(wls.XdgToplevelWmCapabilitiesFullscreen)
+		if t.base.shell.Manager.Policy() == wm.Floating {
+			capabilities = append(capabilities, words(wls.XdgToplevelWmCapabilitiesMaximize)...)
+		}
+		r.SendWmCapabilities(capabilities)
 	}
 	if !t.configured || c.Bounds != t.config.Bounds {
 		r.SendConfigureBounds(int32(c.Bounds.X), int32(c.Bounds.Y))
