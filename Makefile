@@ -9,13 +9,14 @@ export PATH := $(TOOLS):$(PATH)
 # TAGS=nowindow leaves out the window back end, and with it the X11 libraries.
 TAGS ?=
 DIST ?= dist
+FUZZTIME ?= 10m
 VERSION = $(shell scripts/version)
 GO_BUILD = go build -buildvcs=false -tags '$(TAGS)' \
 	-ldflags '-X github.com/gsflinger/gsflinger/internal/version.stamped=$(VERSION)'
-TEST_TAGS := e2e,vm,wlcs,soak
+TEST_TAGS := e2e,vm,wlcs
 STAGES := fmt vet lint cross race e2e vm wlcs
 
-.PHONY: build commands run install deb test $(STAGES) bench clean help
+.PHONY: build commands run install deb test $(STAGES) soak fuzz bench clean help
 .NOTPARALLEL:
 
 build: ## Build the commands and the examples into bin/
@@ -40,7 +41,7 @@ deb: commands ## Build a Debian package into dist/
 	@scripts/setup deb
 	@scripts/build-deb '$(DIST)'
 
-test: ## Run every check below
+test: ## Run every check from fmt to wlcs
 	@scripts/setup build run wayland lint unit cross e2e vm deb wlcs
 	@for stage in $(STAGES); do \
 		echo "=== make $$stage (at $$SECONDS s)"; $(MAKE) $$stage || exit; \
@@ -85,6 +86,14 @@ vm: ## Run the tests on kernel KMS drivers in QEMU
 wlcs: ## Run the Wayland conformance suite
 	@scripts/setup build run wayland wlcs
 	test/wlcs/run
+
+soak: ## Run 10,000 client lives and 1,000,000 frames, looking for leaks
+	@scripts/setup build run
+	go test -count=1 -v -timeout 60m ./test/robust -run Soak -args -cycles 10000 -frames 1000000
+
+fuzz: ## Run each fuzz target for FUZZTIME
+	@scripts/setup build run wayland unit
+	@scripts/fuzz $(FUZZTIME)
 
 bench: commands ## Compare with Weston and sway; BENCH holds arguments for bench/run
 	@scripts/setup run wayland bench vm

@@ -1,0 +1,146 @@
+//go:build vm
+
+package vm
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"image"
+	"image/color"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/gsflinger/gsflinger/internal/status"
+	"github.com/gsflinger/gsflinger/internal/vmtest"
+)
+
+var (
+	kioskBlue  = color.RGBA{0x20, 0x40, 0x80, 0xff}
+	kioskOlive = color.RGBA{0x80, 0x80, 0x20, 0xff}
+)
+
+// kioskApp is an [[app]] that shows a terminal of one colour. Emulation is too slow for a hang timeout.
+func kioskApp(c color.RGBA) string {
+	return fmt.Sprintf("[[app]]\ncommand = ['foot', '-o', 'colors.background=%02x%02x%02x', 'sleep', '600']\nhang_timeout = 0\n", c.R, c.G, c.B)
+}
+
+func kioskShows(want color.RGBA) func(*image.RGBA) error {
+	return func(img *image.RGBA) error {
+		r := img.Rect
+		for _, p := range []image.Point{{r.Dx() - 1, 0}, {r.Dx() / 2, r.Dy() / 2}, {0, r.Dy() - 1}} {
+			if got := img.RGBAAt(p.X, p.Y); got != want {
+				return fmt.Errorf("pixel %v is %v, want %v", p, got, want)
+			}
+		}
+		return nil
+	}
+}
+
+// kioskStatus waits until gsctl status gives a report that passes check.
+func kioskStatus(t *testing.T, check func(status.Report) bool) (r status.Report) {
+	t.Helper()
+	vmtest.Await(t, func() error {
+		out, failure := exec.Command("gsctl", "status", "--json").Output() // it also fails for a sick kiosk
+		r = status.Report{}
+		if err := json.Unmarshal(out, &r); err != nil || !check(r) {
+			return errors.Join(err, failure, fmt.Errorf("the status is %s", out))
+		}
+		return nil
+	})
+	return r
+}
+
+func TestKioskOutputsShowTheirOwnAppsWhateverIsPluggedIn(t *testing.T) {
+	vmtest.Run(t, vmtest.Virtio, func(t *testing.T, vm *vmtest.VM) {
+		head := func(n int) func() (*image.RGBA, error) {
+			return func() (*image.RGBA, error) { return vm.Screendump(n) }
+		}
+		config := filepath.Join(t.TempDir(), "kiosk.toml")
+		vmtest.WriteFile(t, config, kioskApp(kioskBlue)+"output = 'Virtual-1'\n"+kioskApp(kioskOlive)+"output = 'Virtual-2'\n")
+		vm.SetConnected(t, "Virtual-1", false)
+		vmtest.Start(t, "gsflinger", "--backend", "kms", "--config", config)
+		dark := kioskStatus(t, func(r status.Report) bool { return r.Apps[0].Windows+r.Apps[1].Windows == 2 })
+		if dark.Healthy {
+			t.Error("a kiosk with no monitor is healthy")
+		}
+
+		vm.SetConnected(t, "Virtual-1", true)
+		vm.SetConnected(t, "Virtual-2", true)
+		vm.AwaitPicture(t, head(0), kioskShows(kioskBlue))
+		vm.AwaitPicture(t, head(1), kioskShows(kioskOlive))
+
+		plugged := func(n int) func(status.Report) bool {
+			return func(r status.Report) bool {
+				return len(slices.DeleteFunc(slices.Clone(r.Outputs), func(o status.Output) bool { return !o.Connected })) == n
+			}
+		}
+		vm.SetConnected(t, "Virtual-2", false)
+		kioskStatus(t, plugged(1))
+		vm.AwaitPicture(t, head(0), kioskShows(kioskBlue))
+		vm.SetConnected(t, "Virtual-2", true)
+		lit := kioskStatus(t, plugged(2))
+		vm.AwaitPicture(t, head(1), kioskShows(kioskOlive))
+		if !lit.Healthy || !slices.Equal(lit.Apps, dark.Apps) {
+			t.Errorf("the apps went from %+v to %+v, with problems %q", dark.Apps, lit.Apps, lit.Problems)
+		}
+	})
+}
+
+// installPackage gives dpkg the list of installed packages, so that it checks
+// the dependencies, but not their files and triggers, which take minutes here.
+const installPackage = `mkdir -p /run/dpkg/info /run/dpkg/updates
+cp /var/lib/dpkg/status /run/dpkg
+cp /var/lib/dpkg/info/format /run/dpkg/info
+dpkg --admindir=/run/dpkg --force-unsafe-io --install "$1"/gsflinger_*.deb 2>/run/dpkg/log || { tail /run/dpkg/log; exit 1; }`
+
+func TestThePackagedServiceShowsItsAppAndOutlivesAHungServer(t *testing.T) {
+	vmtest.OnHost(func(dir string) {
+		if out, err := exec.Command("make", "-C", "../..", "deb", "DIST="+dir).CombinedOutput(); err != nil {
+			t.Fatalf("make deb: %v\n%s", err, out)
+		}
+	})
+	vmtest.Run(t, vmtest.Systemd, func(t *testing.T, vm *vmtest.VM) {
+		t.Setenv("PATH", "/usr/sbin:/usr/bin:/sbin:/bin") // the package's gsctl
+		t.Cleanup(func() {
+			if t.Failed() {
+				t.Log(vmtest.Output(t, "journalctl", "--no-pager", "-u", "gsflinger", "-u", "seatd"))
+			}
+		})
+		journal := func(text string) {
+			vmtest.Await(t, func() error {
+				if !strings.Contains(vmtest.Output(t, "journalctl", "--output=cat", "-u", "gsflinger.service"), text) {
+					return fmt.Errorf("the journal lacks %q", text)
+				}
+				return nil
+			})
+		}
+		vmtest.Output(t, "sh", "-ec", installPackage, "sh", vm.Dir)
+		vmtest.WriteFile(t, "/etc/gsflinger/config.toml", kioskApp(kioskBlue))
+		vmtest.Output(t, "systemctl", "enable", "--now", "gsflinger")
+		vm.AwaitScanout(t, kioskShows(kioskBlue))
+		first := kioskStatus(t, func(r status.Report) bool { return r.Healthy })
+		if user := vmtest.Output(t, "stat", "-c", "%U", fmt.Sprint("/proc/", first.PID)); user != "gsflinger\n" {
+			t.Errorf("the server runs as %s", user)
+		}
+
+		// The new config shows that the picture is a new server's.
+		vmtest.WriteFile(t, "/etc/gsflinger/config.toml", kioskApp(kioskOlive))
+		must(t, syscall.Kill(first.PID, syscall.SIGSTOP))
+		vm.AwaitScanout(t, kioskShows(kioskOlive))
+		journal("Watchdog timeout")
+		if _, err := os.Stat(fmt.Sprint("/proc/", first.Apps[0].PID)); err == nil {
+			t.Error("the old server's app is left over")
+		}
+
+		vmtest.WriteFile(t, "/etc/gsflinger/config.toml", kioskApp(kioskBlue))
+		vmtest.Output(t, "systemctl", "reload", "gsflinger")
+		vm.AwaitScanout(t, kioskShows(kioskBlue))
+		journal("\nreloaded /etc/gsflinger/config.toml\n")
+	})
+}
