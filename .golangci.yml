@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [e2e, vm, wlcs]
+  build-tags: [cross, e2e, vm, wlcs]
 
 linters:
   default: standard # errcheck, govet, ineffassign, staticcheck, unused

@@ -13,7 +13,7 @@ FUZZTIME ?= 10m
 VERSION = $(shell scripts/version)
 GO_BUILD = go build -buildvcs=false -tags '$(TAGS)' \
 	-ldflags '-X github.com/gsflinger/gsflinger/internal/version.stamped=$(VERSION)'
-TEST_TAGS := e2e,vm,wlcs
+TEST_TAGS := cross,e2e,vm,wlcs
 STAGES := fmt vet lint cross race e2e vm wlcs
 
 .PHONY: build commands run install deb test $(STAGES) soak fuzz bench clean help
@@ -61,8 +61,9 @@ lint: ## Run golangci-lint and shellcheck
 	golangci-lint run --allow-parallel-runners ./...
 	grep -rlIE '^#!.*(/| )(ba)?sh$$' .ci */ --exclude-dir=bin --exclude-dir=dist | xargs shellcheck
 
-cross: ## Build without cgo for each architecture, and test the CPU kernels on ARM
-	@scripts/setup build cross
+cross: ## Check ioctl layouts, builds without cgo and the CPU kernels on each architecture
+	@scripts/setup build unit cross
+	go test -tags cross ./drm
 	for arch in amd64 arm64 arm; do CGO_ENABLED=0 GOARCH=$$arch go build ./... || exit; done
 	@# Not all of compose/cpu: qemu-user gives SIGBUS no address, which the truncation tests need.
 	for target in arm64:aarch64 arm:arm; do \

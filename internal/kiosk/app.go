@@ -136,11 +136,12 @@ func (a *app) drew() {
 }
 
 func (a *app) provedSteady() {
-	// An app that must draw in time has proved nothing until it has.
-	if !a.startTimer.Armed() {
-		a.failures = 0
-		a.clearNotice()
+	if a.startTimer.Armed() { // an app that must draw in time has proved nothing until it has
+		a.steadyTimer.After(steadyAfter)
+		return
 	}
+	a.failures = 0
+	a.clearNotice()
 }
 
 func (a *app) settle() {

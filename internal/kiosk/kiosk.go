@@ -112,14 +112,9 @@ func (k *Kiosk) apply() {
 }
 
 // Stop ends the apps, and then the loop, which serves them while they exit.
-// A second call gives them no more time.
 func (k *Kiosk) Stop() {
 	for r := range k.runs {
-		if k.stopping {
-			r.process.Kill()
-		} else {
-			r.process.Terminate()
-		}
+		r.process.Terminate()
 	}
 	k.stopping = true
 	for _, a := range k.apps {

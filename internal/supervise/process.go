@@ -60,7 +60,7 @@ type report struct {
 // Start runs cmd in the background. A failure to start is reported as its Exit.
 // When the app and all its descendants are gone, ended is called on another goroutine.
 func Start(cmd Command, ended func(Exit)) *Process {
-	p := &Process{orders: make(chan order, 2), done: make(chan struct{})}
+	p := &Process{orders: make(chan order, 1), done: make(chan struct{})}
 	go func() {
 		exit, err := p.run(cmd)
 		if err != nil {
@@ -156,7 +156,7 @@ func (p *Process) Kill() { p.order(kill) }
 func (p *Process) order(o order) {
 	select {
 	case p.orders <- o:
-	default: // orders are waiting already, and either kind ends the app
+	default: // only the first order counts
 	}
 }
 

@@ -211,3 +211,27 @@ func TestTheSignageExampleRunsAsWritten(t *testing.T) {
 		return nil
 	})
 }
+
+func TestAnAppRunsAsItsOwnUserIfTheServerIsRoot(t *testing.T) {
+	t.Parallel()
+	public, err := publicDir()
+	must(t, err)
+	t.Cleanup(func() { must(t, os.RemoveAll(public)) })
+	s := newSession(t, "TMPDIR="+public)
+	server := s.start("--config", s.write("kiosk.toml", `[[app]]
+		user = "nobody"
+		directory = "/"
+		command = ["sh", "-c", '''echo "I am $(id -un), $USER, in a directory of $(stat -c '%U %a' "$XDG_RUNTIME_DIR")"
+			exec foot -o colors.background=204080 sleep 600''']`))
+	if os.Geteuid() != 0 {
+		server.waitOutput("only root can run an app as another user")
+		return
+	}
+	server.waitOutput("I am nobody, nobody, in a directory of nobody 700\n")
+	server.waitFor("foot", mostly(screen, rgb(0x204080), 0.99))
+	server.signal(syscall.SIGTERM)
+	server.wait()
+	if left, err := filepath.Glob(public + "/gsflinger-app-*"); err != nil || len(left) > 0 {
+		t.Errorf("%v is left behind: %v", left, err)
+	}
+}
