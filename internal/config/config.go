@@ -27,9 +27,11 @@ type Config struct {
 	Background color.NRGBA
 	// TitleBars lets apps draw their own decorations.
 	TitleBars bool
-	Input     seat.Settings
-	Blank     Blank
-	Splash    Splash
+	// Floating lets the windows of no app choose their size, instead of filling a screen.
+	Floating bool
+	Input    seat.Settings
+	Blank    Blank
+	Splash   Splash
 	// Metrics is the address to serve them on, or empty.
 	Metrics string
 	Apps    []App

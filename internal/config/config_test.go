@@ -64,6 +64,7 @@ func fullConfig() *Config {
 		},
 		Background: color.NRGBA{0x10, 0x20, 0x30, 0xff},
 		TitleBars:  true,
+		Floating:   true,
 		Input: seat.Settings{
 			Keymap:      xkb.Names{Layout: "de", Variant: "nodeadkeys", Model: "pc104", Options: "caps:escape"},
 			RepeatDelay: time.Second, AllowVTSwitch: true, HideCursor: true, BlockedKeys: []input.Combo{must(input.ParseCombo("Ctrl+W"))},

@@ -71,6 +71,7 @@ func (c *Config) readDisplay(t *table) {
 	get(t, "arrangement", &c.Screens.Arrangement, oneOf[screen.Arrangement]("extend", "mirror", "last"))
 	get(t, "background", &c.Background, colour)
 	get(t, "title_bars", &c.TitleBars, boolean)
+	get(t, "floating", &c.Floating, boolean)
 	readPicture(t, &c.Screens.Default)
 }
 

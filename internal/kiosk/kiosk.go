@@ -18,6 +18,7 @@ import (
 	"github.com/gsflinger/gsflinger/internal/metrics"
 	"github.com/gsflinger/gsflinger/internal/screen"
 	"github.com/gsflinger/gsflinger/internal/socket"
+	"github.com/gsflinger/gsflinger/internal/wm"
 )
 
 // Options is what a Kiosk works with.
@@ -86,6 +87,11 @@ func (k *Kiosk) apply() {
 	k.Level.Set(c.LogLevel)
 	k.Server.Windows.SetBackground(gfx.ColorOf(c.Background))
 	k.Server.Windows.SetClientDecorations(c.TitleBars)
+	policy := wm.Kiosk
+	if c.Floating {
+		policy = wm.Floating
+	}
+	k.Server.Windows.SetPolicy(policy)
 	k.blanker.configure(c.Blank)
 
 	old := map[string]*app{}

@@ -11,6 +11,33 @@ import (
 	"github.com/gsflinger/gsflinger/internal/control"
 )
 
+func (f *fixture) paintFromOutside(colour string) {
+	f.t.Helper()
+	outsider := exec.CommandContext(f.t.Context(), f.path("paint"), colour)
+	outsider.Env = []string{"WAYLAND_DISPLAY=" + f.SocketPath}
+	must(f.t, outsider.Start())
+	f.t.Cleanup(func() { _ = outsider.Wait() }) // killed by its context
+}
+
+func (f *fixture) awaitWindows(n int) {
+	f.t.Helper()
+	f.StepUntil("every window", func() (all bool) {
+		f.Do(func() { all = len(f.Windows.Windows()) == n })
+		return all
+	})
+	f.Advance(time.Second)
+}
+
+func TestAWindowOfNoAppFloatsOnlyIfAskedTo(t *testing.T) {
+	f := newFixture(t).start("display.floating = true")
+	f.paintFromOutside("ff0000")
+	f.awaitWindows(1)
+	f.WantPixel(199, 99, black) // left to itself, paint takes one pixel
+	_, err := f.reload("")
+	must(t, err)
+	f.awaitPixel(image.Pt(199, 99), red)
+}
+
 func TestEachAppGetsItsZoneByProcessOrAppID(t *testing.T) {
 	f := newFixture(t).start(`app = [
 		{name = "video",  command = ["sh", "-c", "DIR/paint ff0000 & DIR/paint ffffff"], height = "80%"},
@@ -18,15 +45,8 @@ func TestEachAppGetsItsZoneByProcessOrAppID(t *testing.T) {
 		{name = "ticker", command = ["DIR/paint", "00ff00"], y = "80%"},
 		{name = "logo",   app_id = "0000ff", x = -50, height = 20, z = 1, opacity = 0.5},
 		{name = "second", command = ["DIR/paint", "00ffff"], output = "HEADLESS-2"}]`)
-	outsider := exec.CommandContext(t.Context(), f.path("paint"), "0000ff")
-	outsider.Env = []string{"WAYLAND_DISPLAY=" + f.SocketPath}
-	must(t, outsider.Start())
-	t.Cleanup(func() { _ = outsider.Wait() }) // killed by its context
-	f.StepUntil("five windows", func() (all bool) {
-		f.Do(func() { all = len(f.Windows.Windows()) == 5 })
-		return all
-	})
-	f.Advance(time.Second)
+	f.paintFromOutside("0000ff")
+	f.awaitWindows(5)
 	f.WantPixel(9, 9, color.White)
 	f.WantPixel(149, 19, red)
 	f.WantPixel(150, 19, color.RGBA{0x80, 0, 0x80, 0xff})

@@ -218,7 +218,7 @@ func TestAnAppRunsAsItsOwnUserIfTheServerIsRoot(t *testing.T) {
 	must(t, err)
 	t.Cleanup(func() { must(t, os.RemoveAll(public)) })
 	s := newSession(t, "TMPDIR="+public)
-	server := s.start("--config", s.write("kiosk.toml", `[[app]]
+	server := s.start("--socket", public+"/socket", "--config", s.write("kiosk.toml", `[[app]]
 		user = "nobody"
 		directory = "/"
 		command = ["sh", "-c", '''echo "I am $(id -un), $USER, in a directory of $(stat -c '%U %a' "$XDG_RUNTIME_DIR")"
