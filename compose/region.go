@@ -56,11 +56,11 @@ func (g *Region) Cover(r image.Rectangle) {
 // Subtract removes the pixels of r.
 func (g *Region) Subtract(r image.Rectangle) {
 	// Backwards, so that the pieces appended on the way are not visited.
-	for i := len(g.rects) - 1; i >= 0; i-- {
-		if !g.rects[i].Overlaps(r) {
+	for i, old := range slices.Backward(g.rects) {
+		if !old.Overlaps(r) {
 			continue
 		}
-		old := g.remove(i)
+		g.remove(i)
 		hole := old.Intersect(r)
 		g.push(old.Min.X, old.Min.Y, old.Max.X, hole.Min.Y)
 		g.push(old.Min.X, hole.Min.Y, hole.Min.X, hole.Max.Y)

@@ -40,11 +40,11 @@ func (c *crew) paint(j *job, budget time.Duration) {
 func (c *crew) lead(budget time.Duration) {
 	c.taken.Store(0)
 	defer c.working.Wait() // also on a fault, before the guard changes any mapping
-	began, total := time.Now(), time.Duration(len(c.job.tiles))
-	for done := time.Duration(1); c.paintOne(c.own); done++ {
+	began, total := time.Now(), len(c.job.tiles)
+	for done := 1; c.paintOne(c.own); done++ {
 		// The first few tiles say little about the rest.
 		if budget > 0 && done%4 == 0 && done < total {
-			if spent := time.Since(began); spent > budget/4 && spent*total/done > budget {
+			if spent := time.Since(began); spent > budget/4 && spent/time.Duration(done) > budget/time.Duration(total) {
 				c.startHelpers()
 				budget = 0
 			}

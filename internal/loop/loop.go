@@ -123,7 +123,7 @@ func (l *Loop) turn(sleep bool) (bool, error) {
 
 func (l *Loop) finishTurn() {
 	for again := true; again; again = len(l.deferred) > 0 {
-		for i := 0; i < len(l.deferred); i++ { // a call may defer another
+		for i := 0; i < len(l.deferred); i++ { //nolint:intrange // a call may defer another
 			l.deferred[i]()
 		}
 		clear(l.deferred)

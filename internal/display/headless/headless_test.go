@@ -83,8 +83,8 @@ func TestVblanksKeepToTheGrid(t *testing.T) {
 		r.must(r.loop.Step(period + wait))
 	}
 	var want []display.Presentation
-	for _, n := range []time.Duration{1, 2, 4} {
-		want = append(want, display.Presentation{Shown: true, Vblank: true, At: start.Add(n * period), Sequence: uint64(n)})
+	for _, n := range []uint64{1, 2, 4} {
+		want = append(want, display.Presentation{Shown: true, Vblank: true, At: start.Add(time.Duration(n) * period), Sequence: n})
 	}
 	if !slices.Equal(r.shown, want) {
 		t.Errorf("got %v, want %v", r.shown, want)

@@ -38,8 +38,8 @@ type grid struct {
 
 // after returns the first vblank later than t.
 func (g grid) after(t gfx.Time) (gfx.Time, uint64) {
-	n := t.Sub(g.origin)/g.period + 1
-	return g.origin.Add(n * g.period), g.sequence + uint64(n)
+	n := uint64(t.Sub(g.origin)/g.period) + 1
+	return g.origin.Add(time.Duration(n) * g.period), g.sequence + n
 }
 
 func newOutput(b *Backend, info display.Info) *output {
