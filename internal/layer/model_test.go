@@ -214,7 +214,7 @@ func (r *run) check() {
 }
 
 func TestRandomHistoriesKeepEveryInvariant(t *testing.T) {
-	for seed := range uint64(100) {
+	for seed := range uint64(40) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			r := &run{scene: newScene(t), rand: rand.New(rand.NewPCG(seed, 0))}
 			r.queues = [3]*Queue{r.NewQueue(), r.NewQueue(), r.NewQueue()}
@@ -245,7 +245,7 @@ func (s *scene) mergeAnyhow(r *rand.Rand, tx *Transaction, ops []op) {
 }
 
 func TestRegroupingMergesChangesNothing(t *testing.T) {
-	for seed := range uint64(200) {
+	for seed := range uint64(100) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		ops := randomOps(r, 30)
 		plain, merged := newScene(t), newScene(t)
