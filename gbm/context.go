@@ -20,7 +20,8 @@ type Context struct {
 	display *Display
 	handle  unsafe.Pointer
 	surface unsafe.Pointer // nil unless it draws into a window
-	robust  bool
+	robust  bool           // the driver reports resets
+	reset   bool
 	binds   int
 }
 
@@ -107,7 +108,11 @@ func (c *Context) Unbind() {
 }
 
 // WasReset reports whether a GPU reset has voided the context, which must be bound.
-func (c *Context) WasReset() bool { return c.robust && C.call_glGetGraphicsResetStatusEXT() != 0 }
+func (c *Context) WasReset() bool {
+	// The driver tells only until the GPU has recovered, but the context stays void.
+	c.reset = c.reset || c.robust && C.call_glGetGraphicsResetStatusEXT() != 0
+	return c.reset
+}
 
 // Flush submits the bound context's drawing and returns a fence for its end.
 // With a driver that has no fences, it waits for the end and returns nil.

@@ -90,6 +90,10 @@ func (r *Renderer) makeImage(b *gfx.Buffer, known *knownBuffer) (err error) {
 }
 
 func (r *Renderer) makeTexture(b *gfx.Buffer, known *knownBuffer) error {
+	// llvmpipe accepts another device's dma-buf, fails to map it, and draws white.
+	if r.driver.software && b.Modifier == gfx.Linear {
+		return errors.New("software GL reads a linear dma-buf only through a mapping")
+	}
 	layouts := r.display.Layouts(b.Format)
 	i := slices.IndexFunc(layouts, func(l gbm.Layout) bool { return l.Modifier == b.Modifier })
 	if i < 0 || !r.driver.canRead(layouts[i]) {

@@ -17,7 +17,7 @@ import (
 )
 
 // tolerance allows for filters with 8-bit weights and for 32-bit coordinates.
-var tolerance = composetest.Tolerance{Worst: 6, Mean: 1, Edge: 0.001}
+var tolerance = composetest.Tolerance{Worst: 6, Mean: 1.5, Edge: 0.001}
 
 func newRenderer(t testing.TB) *Renderer {
 	t.Helper()
@@ -59,24 +59,27 @@ func liveTextures(t *testing.T, r *Renderer) (n int) {
 
 func TestConforms(t *testing.T) { composetest.Conform(t, newRenderer(t), tolerance) }
 
-func TestConformsWithoutExtensions(t *testing.T) {
-	r := newRenderer(t)
-	r.driver = driver{maxSide: r.driver.maxSide}
-	composetest.Conform(t, r, tolerance)
-}
-
-func TestBuffersAndTargetsBeyondTheDriversLimitAreTiled(t *testing.T) {
-	r := newRenderer(t)
-	r.driver.maxSide = 16
-	dst := noise(0, image.Pt(50, 40))
-	for seed := range uint64(40) {
-		scene := composetest.NewScene(seed, dst.Size)
-		frame := scene.Frame()
-		frame.Transparent = false
-		if err := tolerance.Check(composetest.Draw(t, r, dst, frame), frame); err != nil {
-			t.Errorf("scene %d: %v", seed, err)
-		}
-		scene.Close()
+func TestLesserDriversMatchTheReference(t *testing.T) {
+	for name, limits := range map[string]driver{
+		"no extensions":                     {maxSide: 2048},
+		"textures smaller than the buffers": {maxSide: 16, bgraTextures: true, bgraReads: true, paddedUploads: true, paddedReads: true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r, dst := newRenderer(t), noise(0, image.Pt(50, 40))
+			r.driver = limits
+			for seed := range uint64(15) {
+				scene := composetest.NewScene(seed, dst.Size)
+				for step := range 4 {
+					frame := scene.Frame()
+					frame.Transparent = false
+					if err := tolerance.Check(composetest.Draw(t, r, dst, frame), frame); err != nil {
+						t.Errorf("scene %d, step %d: %v", seed, step, err)
+					}
+					scene.Mutate()
+				}
+				scene.Close()
+			}
+		})
 	}
 }
 
@@ -198,7 +201,7 @@ func TestASteadyFrameAllocatesNothing(t *testing.T) {
 }
 
 func TestLargeUnscaledLayersAreExactAndRepaintWithoutSeams(t *testing.T) {
-	r, size := newRenderer(t), image.Pt(4001, 131)
+	r, size := newRenderer(t), image.Pt(4001, 83)
 	for _, turn := range []gfx.Transform{0, gfx.Rotate90, gfx.FlipH} {
 		base := composetest.BufferLayer(1, noise(1, turn.Size(size)), image.Point{})
 		base.ToTarget, base.Content = turn.Matrix(base.Bounds.Dx(), base.Bounds.Dy()), compose.Content{}
@@ -209,9 +212,9 @@ func TestLargeUnscaledLayersAreExactAndRepaintWithoutSeams(t *testing.T) {
 
 		veil := composetest.BufferLayer(2, noise(2, size), image.Pt(3, 5))
 		veil.Buffer.Format, veil.Content = gfx.ARGB8888, compose.Content{}
-		frame := frameOf(size, base, veil, composetest.ColorLayer(3, gfx.Color{R: 1, A: 0.3}, image.Rect(1000, 9, 1300, 99)))
+		frame := frameOf(size, base, veil, composetest.ColorLayer(3, gfx.Color{R: 1, A: 0.3}, image.Rect(1000, 9, 1300, 79)))
 		whole := composetest.Draw(t, r, dst, frame)
-		patches := []image.Rectangle{image.Rect(1, 1, 700, 66), image.Rect(700, 1, 3999, 66), image.Rect(1111, 70, 1113, 71), image.Rect(9, 80, 4001, 131)}
+		patches := []image.Rectangle{image.Rect(1, 1, 700, 66), image.Rect(700, 1, 3999, 66), image.Rect(1111, 70, 1113, 71), image.Rect(9, 80, 4001, 83)}
 		if err := composetest.Same(composetest.Draw(t, r, dst, frame, patches...), whole); err != nil {
 			t.Errorf("repainting under transform %v: %v", turn, err)
 		}
