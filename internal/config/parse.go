@@ -9,6 +9,7 @@ import (
 	"github.com/gsflinger/gsflinger/internal/input"
 	"github.com/gsflinger/gsflinger/internal/screen"
 	"github.com/gsflinger/gsflinger/internal/vsync"
+	"github.com/gsflinger/gsflinger/internal/wayland/seat"
 )
 
 func parse(path string, data []byte) (*Config, error) {
@@ -108,22 +109,7 @@ func (c *Config) readVsync(t *table) {
 
 func (c *Config) readInput(t *table) {
 	in, cursor := &c.Input, true
-	// Checking the keymap as it grows finds the key that is at fault.
-	for _, part := range []struct {
-		key  string
-		name *string
-	}{
-		{"keyboard_layout", &in.Keymap.Layout}, {"keyboard_variant", &in.Keymap.Variant},
-		{"keyboard_model", &in.Keymap.Model}, {"keyboard_options", &in.Keymap.Options},
-	} {
-		if !get(t, part.key, part.name, text) {
-			continue
-		}
-		if err := in.Check(); err != nil {
-			t.fault(part.key, "%v", err)
-			*part.name = ""
-		}
-	}
+	readKeymap(t, in)
 	get(t, "repeat_rate", &in.RepeatRate, integer(0, 1000))
 	get(t, "repeat_delay", &in.RepeatDelay, duration(time.Millisecond, time.Minute))
 	get(t, "cursor", &cursor, boolean)
@@ -131,6 +117,23 @@ func (c *Config) readInput(t *table) {
 	get(t, "allow_vt_switch", &in.AllowVTSwitch, boolean)
 	get(t, "blocked_keys", &in.BlockedKeys, listOf(`["Ctrl+W", "F11"]`, keyCombo))
 	in.TouchScreens = t.table("touch").texts()
+}
+
+func readKeymap(t *table, in *seat.Settings) {
+	keys := []string{"keyboard_layout", "keyboard_variant", "keyboard_model", "keyboard_options"}
+	names := []*string{&in.Keymap.Layout, &in.Keymap.Variant, &in.Keymap.Model, &in.Keymap.Options}
+	for i, key := range keys {
+		get(t, key, names[i], text)
+	}
+	// The key at fault is the one whose removal, working backwards, mends the keymap.
+	err := in.Check()
+	for i := len(keys) - 1; i >= 0 && err != nil; i-- {
+		*names[i] = ""
+		if in.Check() == nil {
+			t.fault(keys[i], "%v", err)
+			return
+		}
+	}
 }
 
 func keyCombo(v value) (combo input.Combo, err error) {
