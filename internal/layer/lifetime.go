@@ -134,7 +134,7 @@ func (t *Tree) settle() {
 
 // drain empties a list through f, which may add to it.
 func drain[T any](list *[]T, f func(T)) {
-	for i := 0; i < len(*list); i++ {
+	for i := 0; i < len(*list); i++ { //nolint:intrange // a range would miss what f adds
 		f((*list)[i])
 	}
 	*list = emptied(*list)
