@@ -5,6 +5,7 @@ package seat
 import (
 	"fmt"
 	"log/slog"
+	"os"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -31,8 +32,8 @@ type managed struct {
 func openManaged(l *loop.Loop, log *slog.Logger, setActive func(bool)) (provider, error) {
 	m := &managed{loop: l, log: log, setActive: setActive, devices: map[int]libseat.DeviceID{}}
 	var err error
-	if m.seat, err = libseat.Open(m.changed); err != nil {
-		return nil, fmt.Errorf("neither logind nor seatd offers a seat: %w", err)
+	if m.seat, err = connect(m.changed); err != nil {
+		return nil, fmt.Errorf("there is no seat from logind, nor from seatd: %w", err)
 	}
 	if err = m.awaitActivation(); err == nil {
 		m.watch, err = l.Watch(m.seat.FD(), loop.Readable, func(loop.Events) { m.dispatch() })
@@ -42,6 +43,21 @@ func openManaged(l *loop.Loop, log *slog.Logger, setActive func(bool)) (provider
 		return nil, err
 	}
 	return m, nil
+}
+
+// connect names the managers to try. Left to itself, libseat would go on to fork
+// one of its own, which has no more rights than we have and never enables the seat.
+func connect(changed func(bool)) (*libseat.Seat, error) {
+	if os.Getenv(backendVariable) != "" {
+		return libseat.Open("", changed)
+	}
+	s, err := libseat.Open("seatd", changed)
+	if err != nil {
+		if s, logindErr := libseat.Open("logind", changed); logindErr == nil {
+			return s, nil
+		}
+	}
+	return s, err
 }
 
 // awaitActivation comes before any device is opened, as that fails on an inactive seat.

@@ -20,6 +20,9 @@ import (
 	"github.com/gsflinger/gsflinger/internal/loop"
 )
 
+// backendVariable is how a user tells libseat which manager to use.
+const backendVariable = "LIBSEAT_BACKEND"
+
 var errTaken = fmt.Errorf("wait for the seat: %w (switch to this session's terminal, or stop the display server that has it)", unix.EBUSY)
 
 // provider is one way of getting devices.
@@ -43,7 +46,7 @@ type Seat struct {
 func Open(l *loop.Loop, log *slog.Logger) (*Seat, error) {
 	s := &Seat{active: true}
 	var unmanaged error
-	if os.Geteuid() != 0 || os.Getenv("LIBSEAT_BACKEND") != "" {
+	if os.Geteuid() != 0 || os.Getenv(backendVariable) != "" {
 		s.provider, unmanaged = openManaged(l, log, s.setActive)
 	}
 	if errors.Is(unmanaged, errTaken) {

@@ -68,6 +68,13 @@ func TestFullHDFitsInSixteenMebibytes(t *testing.T) {
 	})
 }
 
+func TestAMemberOfTheVideoGroupNeedsNoSeatManager(t *testing.T) {
+	vmtest.Run(t, vmtest.Bochs, func(t *testing.T, vm *vmtest.VM) {
+		startServer(t, asUser(t, "--groups=video"), "--mode", "640x480")
+		showTestCard(t).await(t, vm)
+	})
+}
+
 // The user has no right to open the card, so GL too gets it through the seat.
 func TestFootRunsWithGLAsAnOrdinaryUser(t *testing.T) {
 	vmtest.Run(t, vmtest.Virtio, func(t *testing.T, vm *vmtest.VM) {
@@ -95,13 +102,11 @@ func TestDeviceFaultsGetOneLine(t *testing.T) {
 		}
 		wantOneLine([]string{"gsflinger", "--mode", "123x45"}, "no mode 123x45", "1366x768@", "640x480@")
 		wantOneLine([]string{"gsflinger", "--device", "/dev/dri/card0"}, "cannot drive a monitor", "pass --device")
-		wantOneLine([]string{
-			"setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "env", "-u", "XDG_RUNTIME_DIR", "gsflinger", "--backend", "kms",
-		}, vm.Card(t), "permission denied", "start seatd")
 
 		startServer(t, nil, "--mode", "640x480")
 		card := showTestCard(t)
 		wantOneLine([]string{"gsflinger"}, vm.Card(t), "busy", "stop the display server")
+		wantOneLine(append(asUser(t, "--clear-groups"), "gsflinger", "--backend", "kms"), vm.Card(t), "permission denied", "start seatd")
 		card.wander()
 		card.await(t, vm)
 	})

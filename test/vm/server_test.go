@@ -29,12 +29,18 @@ func startServer(t *testing.T, wrapper []string, flags ...string) *vmtest.Proces
 // asNobody starts seatd, and returns the wrapper that runs a command as a user with no groups.
 func asNobody(t *testing.T) []string {
 	t.Helper()
+	vmtest.Start(t, "seatd", "-l", "info", "-u", "nobody").AwaitOutput(t, "seatd started")
+	return asUser(t, "--clear-groups")
+}
+
+// asUser returns the wrapper that runs a command as nobody, and shares its runtime directory with the test.
+func asUser(t *testing.T, groups string) []string {
+	t.Helper()
 	const nobody, home = 65534, "/run/user/65534"
 	must(t, os.MkdirAll(home, 0o700))
 	must(t, os.Chown(home, nobody, nobody))
 	t.Setenv("XDG_RUNTIME_DIR", home)
-	vmtest.Start(t, "seatd", "-l", "info", "-u", "nobody").AwaitOutput(t, "seatd started")
-	return []string{"setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "env", "HOME=" + home}
+	return []string{"setpriv", "--reuid=65534", "--regid=65534", groups, "env", "HOME=" + home}
 }
 
 func dialServer(t *testing.T) *wltest.Shell {

@@ -14,6 +14,7 @@ import "C"
 
 import (
 	"errors"
+	"os"
 	"runtime/cgo"
 	"syscall"
 	"time"
@@ -29,15 +30,23 @@ type Seat struct {
 // DeviceID is the manager's name for an open device.
 type DeviceID int
 
-// Open connects. Dispatch calls changed when the seat is enabled or disabled.
-func Open(changed func(enabled bool)) (*Seat, error) {
+// Open connects to the named manager, or with no name to the one that the
+// environment names. Dispatch calls changed when the seat is enabled or disabled.
+func Open(backend string, changed func(enabled bool)) (*Seat, error) {
+	const variable = "LIBSEAT_BACKEND" // the library has no other way to be told
+	if backend != "" {
+		if err := os.Setenv(variable, backend); err != nil {
+			return nil, err
+		}
+		defer func() { _ = os.Unsetenv(variable) }() // fails only for a malformed name
+	}
 	listener := cgo.NewHandle(changed)
-	seat, err := C.open_seat(C.uintptr_t(listener))
-	if seat == nil {
+	opened, err := C.open_seat(C.uintptr_t(listener))
+	if opened == nil {
 		listener.Delete()
 		return nil, failure(-1, err)
 	}
-	return &Seat{seat, listener}, nil
+	return &Seat{opened, listener}, nil
 }
 
 //export seatChanged
