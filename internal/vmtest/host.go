@@ -16,6 +16,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -32,24 +33,41 @@ type host struct {
 	root   string // of the module
 	work   string // binaries and sockets
 	shared string // the one directory that guests write to for real
-	guests map[Machine]*guest
+	bays   map[Machine]*bay
+	// cores has an entry for each guest at work. With more guests than cores, none would keep time.
+	cores chan struct{}
+}
+
+// bay is the place of one machine, and is locked by the test that is using it.
+type bay struct {
+	sync.Mutex
+	guest *guest // nil until it is needed
 }
 
 // theHost is global because TestMain has no other way to reach the tests.
-var theHost = host{guests: map[Machine]*guest{}}
+var theHost = host{bays: map[Machine]*bay{}, cores: make(chan struct{}, runtime.GOMAXPROCS(0))}
 
 func runOnHost(m *testing.M, patterns []string) (status int, err error) {
 	h := &theHost
 	if h.work, err = os.MkdirTemp("", "vmtest"); err != nil {
 		return 0, err
 	}
+	for _, b := range blueprints {
+		h.bays[b.machine] = &bay{}
+	}
 	defer func() {
-		for _, g := range h.guests {
-			g.stop()
+		for _, b := range h.bays {
+			if b.guest != nil {
+				b.guest.stop()
+			}
 		}
 		err = errors.Join(err, os.RemoveAll(h.work))
 	}()
 	if err := h.prepare(patterns); err != nil {
+		return 0, err
+	}
+	// Tests that wait for one machine must not keep the others idle.
+	if err := flag.Set("test.parallel", "1000"); err != nil {
 		return 0, err
 	}
 	return m.Run(), nil
@@ -87,17 +105,21 @@ func (h *host) launcher() string { return filepath.Join(h.root, "tools", "kms-vm
 func (h *host) bin() string { return filepath.Join(h.work, "bin") }
 
 func (h *host) run(t *testing.T, b blueprint) {
-	g := h.guests[b.machine]
-	if g == nil {
+	bay := h.bays[b.machine]
+	bay.Lock()
+	defer bay.Unlock()
+	h.cores <- struct{}{}
+	defer func() { <-h.cores }()
+	if bay.guest == nil {
 		var err error
-		if g, err = h.boot(b); err != nil {
+		if bay.guest, err = h.boot(b); err != nil {
 			t.Fatalf("boot the %s machine: %v", b.name, err)
 		}
-		h.guests[b.machine] = g
 	}
+	g := bay.guest
 	var v verdict
 	if err := g.exchange(&order{Pattern: guestPattern(t.Name())}, &v, testLimit); err != nil {
-		delete(h.guests, b.machine) // the next test gets a fresh one
+		bay.guest = nil // the next test gets a fresh one
 		t.Fatalf("the %s machine stopped answering: %v\n%s", b.name, err, g.stop())
 	}
 	t.Logf("in the guest:\n%s", v.Output)

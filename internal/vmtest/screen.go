@@ -16,7 +16,7 @@ import (
 
 // Screendump returns what QEMU shows for a head of virtio-gpu or bochs, counted from 0.
 func (vm *VM) Screendump(head int) (*image.RGBA, error) {
-	path := filepath.Join(vm.Dir, "screendump.ppm")
+	path := filepath.Join(vm.Dir, fmt.Sprintf("screendump-%d.ppm", vm.Machine))
 	if _, err := qmp("screendump", Object{"filename": path, "device": "gpu", "head": head}); err != nil {
 		return nil, fmt.Errorf("screendump: %w", err)
 	}

@@ -81,13 +81,21 @@ func Main(m *testing.M, patterns ...string) {
 func inGuest() bool { return os.Getenv(machineVariable) != "" }
 
 // Run runs body, as root, in each of the machines, as a subtest with the machine's name.
+// A machine runs one test at a time, but different machines work side by side:
+// Run calls t.Parallel, so a test calls it only once.
 func Run(t *testing.T, machines Machine, body func(t *testing.T, vm *VM)) {
 	t.Helper()
+	if !inGuest() {
+		t.Parallel()
+	}
 	for _, b := range blueprints {
 		switch {
 		case machines&b.machine == 0:
 		case !inGuest():
-			t.Run(b.name, func(t *testing.T) { theHost.run(t, b) })
+			t.Run(b.name, func(t *testing.T) {
+				t.Parallel()
+				theHost.run(t, b)
+			})
 		case b.name == os.Getenv(machineVariable):
 			t.Run(b.name, func(t *testing.T) { body(t, &VM{Machine: b.machine, Dir: os.Getenv(dirVariable)}) })
 		}

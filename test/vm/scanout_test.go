@@ -85,6 +85,9 @@ func TestFootRunsWithGLAsAnOrdinaryUser(t *testing.T) {
 		vm.AwaitScanout(t, func(img *image.RGBA) error {
 			return errors.Join(hasPixel(500, 5, color.RGBA{0xe0, 0x20, 0x10, 0xff})(img), hasPixel(1365, 767, color.RGBA{0x20, 0x40, 0x80, 0xff})(img))
 		})
+		if strings.Contains(server.Output(), "read-back") {
+			t.Error("GL did without GBM")
+		}
 	})
 }
 

@@ -50,6 +50,9 @@ func (c *composer) prepare(o *output) error {
 	}
 	for {
 		err := c.grow(o)
+		if err == nil && c.memory == dumbMemory && o.device.backend.renderer.Name() == "gl" {
+			o.device.log.Warn("the display takes no buffer from GBM, so each frame is copied to it by read-back (--renderer cpu may be faster)", "output", o.socket.Name)
+		}
 		if err == nil || c.memory == dumbMemory {
 			return err
 		}

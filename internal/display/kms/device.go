@@ -107,6 +107,11 @@ func (d *device) prepare() (err error) {
 
 func (d *device) listener() display.Listener { return d.backend.listener }
 
+func (d *device) legacy() bool {
+	_, legacy := d.driver.(*legacyDriver)
+	return legacy
+}
+
 // lacksImplicitSync says that the kernel will not wait for drawing to finish before it flips.
 func (d *device) lacksImplicitSync() bool { return d.driverName == "nvidia-drm" }
 
@@ -115,7 +120,7 @@ func (d *device) noPlanes() planes.Reason {
 	if d.backend.options.NoPlanes {
 		return "planes are off"
 	}
-	if _, legacy := d.driver.(*legacyDriver); legacy {
+	if d.legacy() {
 		return "the legacy path uses no planes"
 	}
 	return ""

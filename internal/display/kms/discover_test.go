@@ -86,6 +86,15 @@ func TestUeventsAreParsed(t *testing.T) {
 	}
 }
 
+func FuzzUevent(f *testing.F) {
+	f.Add("change@/x\x00ACTION=change\x00WEDGED=rebind\x00DEVNAME=dri/card1\x00")
+	f.Fuzz(func(t *testing.T, message string) {
+		if event, ok := parseUevent(message); ok && !strings.HasPrefix(event.path, "/dev/dri/card") {
+			t.Errorf("%q was taken for a card", event.path)
+		}
+	})
+}
+
 func testEDID(name string) []byte {
 	edid := make([]byte, 128)
 	copy(edid, "\x00\xff\xff\xff\xff\xff\xff\x00\x10\xac\x34\x12\x07")

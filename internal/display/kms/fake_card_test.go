@@ -71,7 +71,7 @@ func newFakeCard(w *world) *fakeCard {
 		properties: map[drm.Object]drm.Properties{}, state: fakeState{}, calls: map[string]int{},
 		glass: map[drm.Object][]scanned{}, pending: map[drm.Object]uint64{}, sequence: 1<<32 - 3,
 	}
-	c.fakeMemory.init()
+	c.initMemory()
 	for position := range 2 {
 		c.crtcs = append(c.crtcs, c.addObject(ranges("ACTIVE", "MODE_ID", "GAMMA_LUT", "CTM")))
 		c.addPlane(1, 1<<position, drm.Property{Immutable: true})
@@ -181,7 +181,7 @@ func (c *fakeCard) Close() {
 	c.open, c.flips = false, nil
 	clear(c.glass)
 	clear(c.pending)
-	c.fakeMemory.free()
+	c.freeMemory()
 	c.world.must(unix.Close(c.events))
 }
 

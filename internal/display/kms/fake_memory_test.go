@@ -23,11 +23,11 @@ type fakeFramebuffer struct {
 	mapping *gfx.Mapping
 }
 
-func (m *fakeMemory) init() {
+func (m *fakeMemory) initMemory() {
 	*m = fakeMemory{map[drm.Handle]int{}, map[drm.Framebuffer]*fakeFramebuffer{}, map[drm.Blob][]byte{}, map[drm.Blob][]byte{}}
 }
 
-func (m *fakeMemory) free() {
+func (m *fakeMemory) freeMemory() {
 	for _, fb := range m.framebuffers {
 		fb.mapping.Close()
 	}

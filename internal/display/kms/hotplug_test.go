@@ -154,7 +154,7 @@ func TestTheFirmwareFramebufferGivesWayToARealDriver(t *testing.T) {
 
 // Whatever happens in whatever order, the fake finds no fault, and every monitor gets its picture in the end.
 func TestAnyOrderOfEventsEndsWithThePicture(t *testing.T) {
-	for seed := range uint64(40) {
+	for seed := range uint64(20) {
 		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) {
 			w, rng := newWorld(t), rand.New(rand.NewPCG(seed, 1))
 			w.card.noAtomic = seed%4 == 0

@@ -124,7 +124,7 @@ func (o *output) setMode(mode drm.Mode) {
 func (o *output) route() error {
 	var best *crtc
 	for _, c := range o.device.crtcs {
-		spare := c.owner == nil || !c.owner.on
+		spare := (c.owner == nil || !c.owner.on) && (len(c.stack) > 0 || o.device.legacy())
 		if spare && o.socket.PossibleCRTCs.Has(c.position) && (best == nil || o.cost(c) < o.cost(best)) {
 			best = c
 		}

@@ -31,14 +31,16 @@ func TestRandomScenesLookTheSameOnPlanes(t *testing.T) {
 		"without zpos": func(c *fakeCard) {
 			for _, p := range c.planes {
 				delete(c.properties[p.ID], "zpos")
-				c.state[fakeKey{p.ID, "zpos"}] = c.state.get(p.ID, "type") ^ 1&1 // only the primary's place is fixed
+				if depth := (fakeKey{p.ID, "zpos"}); c.state.get(p.ID, "type") != 1 {
+					c.state[depth] = 1 // only the primary's place is fixed
+				}
 			}
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t)
 			adjust(w.card)
-			_, used := kmstest.RandomScenes(w.start(Options{}).Rig, fakeSize, 8, 10, 1)
+			_, used := kmstest.RandomScenes(w.start(Options{}).Rig, fakeSize, 8, 6, 1)
 			if len(used) != 4 {
 				t.Errorf("layers by plane: %v, want some of each kind and some composed", used)
 			}

@@ -21,6 +21,7 @@ func (o *output) Present(frame *compose.Frame) error {
 	for noPlanes := o.noPlanes(); ; noPlanes = planes.Refused {
 		if err := o.build(frame, noPlanes); err != nil {
 			o.ground()
+			o.composer.skip()
 			return err
 		}
 		o.flight = held

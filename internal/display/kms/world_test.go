@@ -255,25 +255,13 @@ type fakeRenderer struct {
 	drawn []image.Rectangle
 }
 
-// plain hides that a buffer claims to be a dma-buf, which the fake card's are not.
-func plain(b *gfx.Buffer) *gfx.Buffer {
-	return &gfx.Buffer{Size: b.Size, Format: b.Format, Encoding: b.Encoding, Planes: b.Planes}
-}
-
 func (r *fakeRenderer) Draw(dst *gfx.Buffer, frame *compose.Frame, area []image.Rectangle) error {
 	if r.reset {
 		r.reset = false
 		return render.ErrReset
 	}
-	copied := *frame
-	copied.Layers = slices.Clone(frame.Layers)
-	for i, l := range copied.Layers {
-		if l.Buffer != nil {
-			copied.Layers[i].Buffer = plain(l.Buffer)
-		}
-	}
 	r.drawn = append(r.drawn, area...)
-	return r.Renderer.Draw(plain(dst), &copied, area)
+	return kmstest.DrawPlain(r.Renderer, dst, frame, area)
 }
 
 func (r *fakeRenderer) Fence() *gfx.Fence {

@@ -11,7 +11,6 @@ import (
 	"github.com/gsflinger/gsflinger/compose"
 	"github.com/gsflinger/gsflinger/compose/cpu"
 	"github.com/gsflinger/gsflinger/gfx"
-	"github.com/gsflinger/gsflinger/internal/composetest"
 	"github.com/gsflinger/gsflinger/internal/display"
 )
 
@@ -40,14 +39,25 @@ func Composed(t *testing.T, frame *compose.Frame) *image.RGBA {
 	t.Helper()
 	r, img := cpu.New(), image.NewRGBA(image.Rectangle{Max: frame.Size})
 	defer r.Close()
-	plain := *frame
-	plain.Layers = slices.Clone(frame.Layers)
-	for i, l := range plain.Layers {
-		if b := l.Buffer; b != nil { // the fake card's dma-bufs are not real ones
-			plain.Layers[i].Buffer = &gfx.Buffer{Size: b.Size, Format: b.Format, Encoding: b.Encoding, Planes: b.Planes}
+	if err := DrawPlain(r, gfx.BufferOf(img), frame, []image.Rectangle{img.Rect}); err != nil {
+		t.Fatal(err)
+	}
+	return img
+}
+
+// DrawPlain draws as if every buffer were ordinary memory, which the fake card's dma-bufs are.
+func DrawPlain(r compose.Renderer, dst *gfx.Buffer, frame *compose.Frame, area []image.Rectangle) error {
+	plain := func(b *gfx.Buffer) *gfx.Buffer {
+		return &gfx.Buffer{Size: b.Size, Format: b.Format, Encoding: b.Encoding, Planes: b.Planes}
+	}
+	copied := *frame
+	copied.Layers = slices.Clone(frame.Layers)
+	for i, l := range copied.Layers {
+		if l.Buffer != nil {
+			copied.Layers[i].Buffer = plain(l.Buffer)
 		}
 	}
-	return composetest.Draw(t, r, gfx.BufferOf(img), &plain)
+	return r.Draw(plain(dst), &copied, area)
 }
 
 // ShowAndCheck shows a frame, and compares the device's writeback with the renderer's picture.
