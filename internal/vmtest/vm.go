@@ -18,14 +18,14 @@ type VM struct {
 }
 
 // patience bounds every wait. It is far above what emulation on a busy host takes.
-const patience = 90 * time.Second
+const patience = 3 * time.Minute
 
 // Await calls check until it returns nil, and fails the test with its last error if that takes too long.
 func Await(t *testing.T, check func() error) {
 	t.Helper()
 	deadline := time.Now().Add(patience)
-	// The pauses grow, as each check takes time from whatever it is waiting for.
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, 500*time.Millisecond) {
+		began := time.Now()
 		err := check()
 		if err == nil {
 			return
@@ -33,7 +33,8 @@ func Await(t *testing.T, check func() error) {
 		if time.Now().After(deadline) {
 			t.Fatalf("after %v: %v", patience, err)
 		}
-		time.Sleep(pause)
+		// The guest has one CPU, and most of it must go to whatever is being waited for.
+		time.Sleep(max(pause, min(2*time.Since(began), 10*time.Second)))
 	}
 }
 

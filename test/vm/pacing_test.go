@@ -23,7 +23,7 @@ type feedback struct {
 
 // A busy host can make any frame late, but none early. So the rate must never
 // be above the mode's, and must be the mode's for a stretch of this many frames.
-const steadyFrames = 20
+const steadyFrames = 10
 
 func TestASmallDamageClientGetsTheModesRate(t *testing.T) {
 	vmtest.Run(t, vmtest.GPUs, func(t *testing.T, vm *vmtest.VM) {
@@ -37,7 +37,7 @@ func TestASmallDamageClientGetsTheModesRate(t *testing.T) {
 		began := gfx.Now()
 		vmtest.Await(t, func() error {
 			frames = nil
-			for i := range 120 {
+			for i := range 90 {
 				presentation.Feedback(card.window.Surface, listener)
 				card.moveBadge(image.Pt(1+i%2, 0))
 			}

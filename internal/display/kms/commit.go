@@ -24,8 +24,8 @@ func (o *output) flip() outcome {
 		return o.flipRefused(err)
 	}
 	o.flight, o.tag = flipping, d.lastTag
-	o.trouble.busySince = 0
-	o.deadline.After(flipPatience)
+	o.trouble.busySince, o.trouble.overdue = 0, false
+	o.deadline.At(d.loop.ReadClock().Add(flipPatience)) // drawing may have taken long
 	return underWay
 }
 

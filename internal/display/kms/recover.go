@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// flipPatience is how long a flip may take before its event counts as lost.
-	flipPatience = 3 * time.Second
+	// flipPatience is how long a flip may take, twice over, before its event counts as lost.
+	flipPatience = 2 * time.Second
 	// regainInterval spaces the attempts to become master again.
 	regainInterval = 500 * time.Millisecond
 	// restInterval spaces the attempts to light an output once every fall-back has failed.
@@ -29,7 +29,10 @@ type trouble struct {
 	// resting refuses frames until the retry timer fires.
 	resting bool
 	// logged keeps a fault that persists from filling the log.
-	logged    bool
+	logged bool
+	// overdue says that the flip in flight has used up its first wait.
+	overdue bool
+	// busySince is when the CRTC first turned the held picture away.
 	busySince gfx.Time
 }
 
@@ -92,9 +95,10 @@ func (o *output) waitForTurn() {
 }
 
 func (o *output) flipOverdue() {
-	// The event may only be late because the whole machine was.
-	tag := o.tag
-	if o.device.readEvents(); o.device.closed || o.flight != flipping || o.tag != tag {
+	// If the whole machine stood still, so did the driver. It gets a second wait.
+	if !o.trouble.overdue {
+		o.trouble.overdue = true
+		o.deadline.At(o.device.loop.ReadClock().Add(flipPatience))
 		return
 	}
 	if !o.device.paused {

@@ -35,6 +35,18 @@ func TestALostFlipIsGivenUpOn(t *testing.T) {
 	})
 }
 
+func TestAFlipThatIsOnlyLateIsWaitedFor(t *testing.T) {
+	w := newWorld(t).start(Options{})
+	o, s := w.Light(fakeSize), w.scene()
+	for range 2 {
+		w.must(o.Present(moved(s)))
+		w.must(w.loop.Step(flipPatience + period))
+		if w.pass(period); !o.Last.Shown {
+			t.Error("the frame was given up on")
+		}
+	}
+}
+
 func TestARefusedFrameIsShownByAModeset(t *testing.T) {
 	onBothPaths(t, func(_ *testing.T, w *world) {
 		o, s := w.start(Options{}).Light(fakeSize), w.scene()
