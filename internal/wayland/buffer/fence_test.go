@@ -48,17 +48,19 @@ func TestADMABufWaitsForItsWriter(t *testing.T) {
 		s.Advance(0)
 		s.Do(func() {
 			tree.Commit(layer.Latch{Present: 2}, new(layer.Batch))
-			ok = l.Buffer() != nil
+			if ok = l.Buffer() != nil; ok != drawn {
+				t.Errorf("taken: %v, but said to be drawn: %v", ok, drawn)
+			}
 		})
 		return ok
 	}
-	if latched() || drawn {
+	if latched() {
 		t.Fatal("the buffer was taken before it was finished")
 	}
 	if _, err := unix.Write(gpu, binary.NativeEndian.AppendUint64(nil, 1)); err != nil {
 		t.Fatal(err)
 	}
-	if !latched() || !drawn {
+	if !latched() {
 		t.Error("the finished buffer was not taken")
 	}
 }
