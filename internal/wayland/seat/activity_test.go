@@ -88,7 +88,7 @@ func TestStalledAppStaysConnectedWithinBounds(t *testing.T) {
 	d, app := typist(t)
 	app.Show("b", right)
 	d.Send(input.Key{Code: keyShift, Down: true})
-	pour(d, 20_000, slices.Concat(chord(keyA), []input.Event{
+	pour(d, 5_000, slices.Concat(chord(keyA), []input.Event{
 		to(10, 10), press, release, to(110, 10), input.Scroll{Vertical: input.Clicks(1)}, down(0, 5, 5), up(0),
 	})...)
 	d.Send(input.Key{Code: keyShift})

@@ -113,6 +113,7 @@ func TestTerminalSwitchesOnlyIfAllowed(t *testing.T) {
 	d.Send(chord(keyCtrl, keyAlt, keyF2)...)
 	d.Configure(func(s *seat.Settings) { s.AllowVTSwitch = true })
 	d.Send(chord(keyCtrl, keyAlt, keyF2)...)
+	d.Advance(0)
 	if heard := app.Heard(); !slices.Equal(switches, []int{2}) || slices.Contains(heard, "key 60 down") {
 		t.Errorf("switched to %v; the app heard %v", switches, heard)
 	}

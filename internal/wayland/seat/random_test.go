@@ -67,10 +67,10 @@ func (p *player) act(i int) {
 // checkFingers fails if a finger goes down twice, or moves or lifts without being down.
 func (p *player) checkFingers(t *testing.T, i int) {
 	for _, line := range p.apps[i].Heard() {
-		words := strings.Fields(line)
-		if words[0] == "cancel" {
+		switch words := strings.Fields(line); words[0] {
+		case "cancel":
 			clear(p.held[i])
-		} else if words[0] == "finger" {
+		case "finger":
 			if p.held[i][words[1]] == (words[2] == "on") {
 				t.Fatalf("%q, with %v down", line, p.held[i])
 			}
