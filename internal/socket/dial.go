@@ -50,11 +50,18 @@ func resolve(name string) (string, error) {
 }
 
 // Find returns the path of the running gsflinger's socket. It takes the one in
-// WAYLAND_DISPLAY if that is gsflinger's. Otherwise it takes the only one in
-// the first runtime directory that has any.
+// WAYLAND_DISPLAY if that is gsflinger's. If the variable is unset or names
+// another compositor, it takes the only one in the first runtime directory that
+// has any. If nothing listens there, the server that was meant is down, and no
+// other may stand in for it.
 func Find() (string, error) {
 	if name := os.Getenv("WAYLAND_DISPLAY"); name != "" {
-		if path, err := resolve(name); err == nil && isLive(path) {
+		if dir := os.Getenv("XDG_RUNTIME_DIR"); usable(dir) && !filepath.IsAbs(name) {
+			name = filepath.Join(dir, name)
+		}
+		if path, err := resolve(name); err != nil || !isListening(path) {
+			return "", fmt.Errorf("%w on %q, which WAYLAND_DISPLAY names (start it, or unset the variable)", ErrNoServer, name)
+		} else if isOurs(path) {
 			return path, nil
 		}
 	}
@@ -74,23 +81,24 @@ func Find() (string, error) {
 func liveIn(dir string) (paths []string) {
 	entries, _ := os.ReadDir(dir) // a directory that we cannot list has nothing for us
 	for _, entry := range entries {
-		if path := filepath.Join(dir, entry.Name()); isLive(path) {
+		if path := filepath.Join(dir, entry.Name()); isOurs(path) && isListening(path) {
 			paths = append(paths, path)
 		}
 	}
 	return paths
 }
 
-// isLive reports whether the socket is gsflinger's and was not left by a crash.
-func isLive(path string) bool {
-	if !isSocket(path) || filepath.Dir(path) != serviceDir && !isMarked(path) {
-		return false
-	}
+func isOurs(path string) bool {
+	return isSocket(path) && (filepath.Dir(path) == serviceDir || isMarked(path))
+}
+
+// isListening counts a socket that is busy or closed to us, for Dial to say so.
+func isListening(path string) bool {
 	fd, err := connect(path)
 	if err == nil {
 		_ = unix.Close(fd) // the descriptor is gone whatever close says
 	}
-	return !errors.Is(err, unix.ECONNREFUSED)
+	return !errors.Is(err, unix.ECONNREFUSED) && !errors.Is(err, unix.ENOENT)
 }
 
 func isSocket(path string) bool {

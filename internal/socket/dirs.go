@@ -22,11 +22,14 @@ func sharedDir(temp string, uid int) string { return privateDir(temp, uid) + "-s
 // RuntimeDir returns XDG_RUNTIME_DIR if that is a directory we can write to.
 // Otherwise it makes a private one, where Dial looks too.
 func RuntimeDir() (string, error) {
-	dir := os.Getenv("XDG_RUNTIME_DIR")
-	if filepath.IsAbs(dir) && unix.Access(dir+"/.", unix.W_OK|unix.X_OK) == nil {
+	if dir := os.Getenv("XDG_RUNTIME_DIR"); usable(dir) {
 		return filepath.Clean(dir), nil
 	}
 	return makeOwnDir(privateDir(os.TempDir(), os.Geteuid()), 0o700)
+}
+
+func usable(dir string) bool {
+	return filepath.IsAbs(dir) && unix.Access(dir+"/.", unix.W_OK|unix.X_OK) == nil
 }
 
 func makeOwnDir(dir string, mode os.FileMode) (string, error) {

@@ -1,8 +1,8 @@
 // Package socket makes the server's listening socket, and lets clients find it.
 //
 // Beside each socket lies a lock file, as with every Wayland server. Ours also
-// holds a mark, by which Dial tells gsflinger's sockets from a desktop's without
-// connecting to them. The package is pure Go.
+// holds a mark, by which Dial tells gsflinger's sockets from a desktop's. The
+// package is pure Go.
 package socket
 
 import (

@@ -144,6 +144,19 @@ func TestFindIgnoresTheDesktopsSocket(t *testing.T) {
 	wantFound(t, mustListen(t, Options{Name: "ours"}).Path)
 }
 
+func TestNoOtherServerStandsInForTheOneNamed(t *testing.T) {
+	isolate(t)
+	mustListen(t, Options{Name: "bystander"})
+	crash(t, mustListen(t, Options{Name: "crashed"}))
+	mustListen(t, Options{Name: "elsewhere", Shared: true})
+	for _, name := range []string{"crashed", "unstarted", "elsewhere"} {
+		t.Setenv("WAYLAND_DISPLAY", name)
+		if path, err := Find(); !errors.Is(err, ErrNoServer) || !strings.Contains(err.Error(), name) {
+			t.Errorf("%s: found %q, %v", name, path, err)
+		}
+	}
+}
+
 func TestFindAsksWhichOfSeveral(t *testing.T) {
 	isolate(t)
 	a, b := mustListen(t, Options{Name: "a"}), mustListen(t, Options{Name: "b"})
