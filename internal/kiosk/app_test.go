@@ -28,7 +28,7 @@ func TestAKilledOrStoppedAppComesBackWithNoBlackFrameAndNothingLeftOver(t *testi
 				restart_delay = "1ms"
 				command = ["sh", "-c", "(setsid sleep 600 & echo $! >>DIR/orphans); exec DIR/paint ff0000"]`)
 			pid := f.awaitWindow("app", 0)
-			colours := f.watchPixel(centre)
+			colours := f.watchPixel(corner)
 			const rounds = 20
 			for round := range uint64(rounds) {
 				must(t, syscall.Kill(pid, signal))

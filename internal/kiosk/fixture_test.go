@@ -168,7 +168,9 @@ func (f *fixture) watchPixel(at image.Point) func() []color.RGBA {
 	f.Do(func() {
 		main := f.Screens.All()[0]
 		main.OnFrame(func(frame *compose.Frame) {
-			seen = append(seen, composetest.Reference(frame).RGBAAt(at.X, at.Y))
+			upToPixel := *frame
+			upToPixel.Size = at.Add(image.Pt(1, 1))
+			seen = append(seen, composetest.Reference(&upToPixel).RGBAAt(at.X, at.Y))
 		})
 	})
 	return func() (colours []color.RGBA) {

@@ -18,6 +18,7 @@ import (
 	"github.com/gsflinger/gsflinger/internal/metrics"
 	"github.com/gsflinger/gsflinger/internal/screen"
 	"github.com/gsflinger/gsflinger/internal/socket"
+	"github.com/gsflinger/gsflinger/internal/wayland"
 	"github.com/gsflinger/gsflinger/internal/wm"
 )
 
@@ -44,6 +45,7 @@ type Kiosk struct {
 
 	apps    []*app
 	runs    map[*run]*app // every live process tree, also of apps that a reload removed
+	owners  map[*wayland.Client]*app
 	stage   stage
 	blanker *blanker
 	metrics *metrics.Server
@@ -62,7 +64,7 @@ func New(o Options) (*Kiosk, error) {
 	}
 	server := o.Server
 	k := &Kiosk{
-		Options: o, began: server.Loop.Now(), runs: map[*run]*app{},
+		Options: o, began: server.Loop.Now(), runs: map[*run]*app{}, owners: map[*wayland.Client]*app{},
 		startup: o.Config.Startup, socketShared: o.Config.HasOtherUsers(),
 		environ: append(os.Environ(), "XDG_RUNTIME_DIR="+runtimeDir),
 	}

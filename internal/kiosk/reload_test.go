@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/gsflinger/gsflinger/internal/status"
 )
 
 func TestAReloadRestartsOnlyWhatChanged(t *testing.T) {
@@ -35,6 +38,20 @@ func TestAReloadRestartsOnlyWhatChanged(t *testing.T) {
 	if got := f.app("same").PID; got != same {
 		t.Errorf("the unchanged app's pid went from %d to %d", same, got)
 	}
+}
+
+func TestAnAppThatDiesDuringAReloadKeepsItsLastFrame(t *testing.T) {
+	f := newFixture(t).start(`app = [{command = ["DIR/paint", "ff0000"], restart_delay = "1h"}]`)
+	f.awaitWindow("paint", 0)
+	f.Do(func() { // the loop cannot see the client go until this returns
+		process := f.kiosk.apps[0].run.process
+		process.Kill()
+		process.Wait()
+		f.kiosk.apply()
+	})
+	f.awaitState("paint", status.Restarting)
+	f.Advance(time.Second)
+	f.WantPixel(centre.X, centre.Y, red)
 }
 
 func TestAFaultyFileChangesNothing(t *testing.T) {

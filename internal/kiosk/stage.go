@@ -92,14 +92,35 @@ func (k *Kiosk) switchLayout(name string, fade time.Duration) error {
 func (k *Kiosk) assignZone(pid int, appID string) *wm.Zone {
 	i := slices.IndexFunc(k.apps, func(a *app) bool { return appID != "" && a.AppID == appID })
 	if i < 0 || len(k.apps[i].Command) > 0 {
-		for r, owner := range k.runs {
-			if r.process.Owns(pid) {
-				return owner.zone
-			}
+		if owner := k.ownerOf(pid); owner != nil {
+			return owner.zone
 		}
 	}
 	if i < 0 {
 		return nil
 	}
 	return k.apps[i].zone
+}
+
+// ownerOf remembers its answer for as long as the process is connected: one
+// that has just died has no ancestry left, but its window must keep its zone.
+func (k *Kiosk) ownerOf(pid int) *app {
+	for client, owner := range k.owners {
+		if client.Credentials().PID == pid {
+			return owner
+		}
+	}
+	for r, owner := range k.runs {
+		if !r.process.Owns(pid) {
+			continue
+		}
+		for _, client := range k.Server.Wayland.Clients() {
+			if client.Credentials().PID == pid {
+				k.owners[client] = owner
+				client.OnDestroy(func() { delete(k.owners, client) })
+			}
+		}
+		return owner
+	}
+	return nil
 }

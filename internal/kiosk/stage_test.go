@@ -68,7 +68,7 @@ func TestALayoutSwitchesInOneFrameOrFades(t *testing.T) {
 		[layout.evening.night]`)
 	f.awaitWindow("day", 0)
 	f.awaitWindow("night", 0)
-	colours := f.watchPixel(centre)
+	colours := f.watchPixel(corner)
 	must(t, f.switchLayout("evening", 0))
 	f.Vblank()
 	f.Vblank()
@@ -115,7 +115,7 @@ func TestTheSplashCoversStartUp(t *testing.T) {
 
 func TestANoticeIsLegibleInAnyZone(t *testing.T) {
 	card := noticeCard("chromium keeps failing", `Last run: run "chromium": command not found; install it or give its full path.`)
-	for _, size := range []image.Point{{1920, 1080}, {1080, 1920}, {1920, 60}, {200, 100}} {
+	for _, size := range []image.Point{{640, 360}, {360, 640}, {1280, 40}, {200, 100}} {
 		img := card(size)
 		var ink image.Rectangle
 		for i := range size.X * size.Y {

@@ -46,7 +46,7 @@ func (s *server) report() (r status.Report) {
 
 func TestFootComesBackBehindItsLastFrame(t *testing.T) {
 	t.Parallel()
-	s := startKiosk(t, footApp("term", 0x204080)+"hang_timeout = '2s'")
+	s := startKiosk(t, footApp("term", 0x204080)+"hang_timeout = '4s'")
 	shows := mostly(screen, rgb(0x204080), 0.99)
 	s.waitFor("foot", shows)
 	for _, signal := range []syscall.Signal{syscall.SIGKILL, syscall.SIGSTOP} {
