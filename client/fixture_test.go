@@ -9,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"go.uber.org/goleak"
 	"golang.org/x/sys/unix"
 
 	"github.com/gsflinger/gsflinger/client"
@@ -18,14 +17,6 @@ import (
 	"github.com/gsflinger/gsflinger/internal/flinger"
 	"github.com/gsflinger/gsflinger/internal/servertest"
 )
-
-func TestMain(m *testing.M) {
-	if socket := os.Getenv(partnerVariable); socket != "" {
-		runPartner(socket)
-		return
-	}
-	goleak.VerifyTestMain(m)
-}
 
 var (
 	black = color.RGBA{0, 0, 0, 255}

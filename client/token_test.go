@@ -8,7 +8,6 @@ import (
 	"image"
 	"image/color"
 	"image/draw"
-	"log"
 	"os"
 	"os/exec"
 	"testing"
@@ -117,11 +116,6 @@ const partnerVariable = "GSFLINGER_TEST_PARTNER"
 
 // runPartner is the second process. It answers each step's number with a token.
 func runPartner(socket string) {
-	check := func(err error) {
-		if err != nil {
-			log.Fatal(err)
-		}
-	}
 	ctx := context.Background()
 	c, err := client.ConnectTo(ctx, socket)
 	check(err)
