@@ -39,8 +39,9 @@ func (q *queue) closeLater(b *gfx.Buffer) {
 func (q *queue) unlock() {
 	if !q.notifying {
 		q.notifying = true
-		for i := 0; i < len(q.notices); i++ {
-			n := q.notices[i]
+		for done := 0; done < len(q.notices); { // the list may grow meanwhile
+			n := q.notices[done]
+			done++
 			q.mu.Unlock()
 			n.deliver()
 			q.mu.Lock()
