@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	gl "github.com/go-gl/gl/v3.0/gles2"
 
@@ -25,20 +26,26 @@ type gpu struct {
 
 type target struct{ texture, framebuffer uint32 }
 
-// openGPU prefers a render node. A display card draws in software where there is none.
+// openGPU tries the cards that have a display, and then the render nodes.
 func openGPU() (*gpu, error) {
+	// Glob fails only for a bad pattern.
+	connectors, _ := filepath.Glob("/sys/class/drm/card*-*")
+	renderNodes, _ := filepath.Glob("/sys/class/drm/renderD*")
 	failures := []error{errors.New("no device in /dev/dri can draw with GL")}
-	for _, pattern := range []string{"/dev/dri/renderD*", "/dev/dri/card*"} {
-		paths, _ := filepath.Glob(pattern) // fails only for a bad pattern
-		for _, path := range paths {
-			g := &gpu{targets: map[*gfx.Buffer]target{}}
-			err := g.open(path)
-			if err == nil {
-				return g, nil
-			}
-			g.close()
-			failures = append(failures, fmt.Errorf("%s: %w", path, err))
+	var tried string
+	for _, entry := range append(connectors, renderNodes...) {
+		name, _, _ := strings.Cut(filepath.Base(entry), "-")
+		if name == tried {
+			continue
 		}
+		tried = name
+		g := &gpu{targets: map[*gfx.Buffer]target{}}
+		err := g.open("/dev/dri/" + name)
+		if err == nil {
+			return g, nil
+		}
+		g.close()
+		failures = append(failures, fmt.Errorf("%s: %w", name, err))
 	}
 	return nil, errors.Join(failures...)
 }
@@ -63,6 +70,10 @@ func (g *gpu) open(path string) error {
 	g.cleanups = append(g.cleanups, g.context.Unbind)
 	if err := gl.InitWithProcAddrFunc(gbm.ProcAddress); err != nil {
 		return fmt.Errorf("find the GL function %w", err)
+	}
+	// Mesa's software drivers crash on a dma-buf that came through a render node.
+	if strings.Contains(path, "renderD") && strings.Contains(gl.GoStr(gl.GetString(gl.RENDERER)), "pipe") {
+		return errors.New("software GL needs the display's card; join the group video")
 	}
 	g.triangle, err = newTriangle()
 	return err
