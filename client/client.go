@@ -88,7 +88,9 @@ func (c *Client) bind(ctx context.Context) error {
 		Trust:   func(trusted uint32) { c.trusted.Store(trusted != 0) },
 		Refused: func(_ uint32, reason wlc.GsComposerFailure, message string) { c.refused(refusal(reason, message)) },
 	})
-	c.outbox = c.composer.CreateTransaction(nil)
+	c.outbox = c.composer.CreateTransaction(&wlc.GsTransactionEvents{MergeFailed: func(string) {
+		c.refused(errorf(ErrNotFound, "an imported transaction was gone before it was applied"))
+	}})
 	return c.Sync(ctx)
 }
 
@@ -105,8 +107,8 @@ func (c *Client) findTrusted(name, purpose string) (wlc.Global, error) {
 // may it make root layers, take screenshots and control other apps' windows.
 func (c *Client) Trusted() bool { return c.trusted.Load() }
 
-// OnRefusal sets the callback for changes of parent that the server leaves out
-// of a transaction: those that nest layers too deeply or put a mirror inside its source.
+// OnRefusal sets the callback for changes that the server leaves out of a
+// transaction, such as one that nests layers too deeply or puts a mirror inside its source.
 func (c *Client) OnRefusal(f func(error)) { c.onRefusal.Store(&f) }
 
 func (c *Client) refused(err error) {

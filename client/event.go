@@ -9,6 +9,9 @@ type Event interface{ isEvent() }
 // ResizeEvent says that the window manager wants another size. Call [Window.Relayout] and draw.
 type ResizeEvent struct{ Size image.Point }
 
+// ScaleEvent says that [Window.Scale] has changed.
+type ScaleEvent struct{ Scale float64 }
+
 // CloseEvent asks the app to close the window.
 type CloseEvent struct{}
 
@@ -89,6 +92,7 @@ type KeyEvent struct {
 }
 
 func (ResizeEvent) isEvent()  {}
+func (ScaleEvent) isEvent()   {}
 func (CloseEvent) isEvent()   {}
 func (FocusEvent) isEvent()   {}
 func (PointerEvent) isEvent() {}

@@ -111,7 +111,7 @@ func (k *keyboard) repeatAfter(wait time.Duration, code uint32) {
 	timer = time.AfterFunc(wait, func() {
 		k.mu.Lock()
 		defer k.mu.Unlock()
-		if k.timer == timer {
+		if k.timer == timer && k.focus != nil && k.focus.Alive() {
 			k.send(Repeat, code)
 			timer.Reset(k.interval)
 		}

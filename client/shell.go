@@ -11,6 +11,7 @@ type shell struct {
 	c          *Client
 	compositor *wlc.Compositor
 	wmBase     *wlc.XdgWmBase
+	scales     *wlc.FractionalScaleManager
 
 	mu      sync.Mutex
 	windows map[*wlc.Surface]*Window
@@ -19,10 +20,11 @@ type shell struct {
 func (c *Client) bindShell() (*shell, error) {
 	compositor, hasCompositor := c.conn.Find(wlc.CompositorName)
 	wmBase, hasShell := c.conn.Find(wlc.XdgWmBaseName)
-	if !hasCompositor || !hasShell {
+	scales, hasScales := c.conn.Find(wlc.FractionalScaleManagerName)
+	if !hasCompositor || !hasShell || !hasScales {
 		return nil, errorf(ErrNotFound, "the server offers no windows")
 	}
-	sh := &shell{c: c, compositor: wlc.BindCompositor(compositor), windows: map[*wlc.Surface]*Window{}}
+	sh := &shell{c: c, compositor: wlc.BindCompositor(compositor), scales: wlc.BindFractionalScaleManager(scales), windows: map[*wlc.Surface]*Window{}}
 	sh.mu.Lock()
 	defer sh.mu.Unlock()
 	sh.wmBase = wlc.BindXdgWmBase(wmBase, &wlc.XdgWmBaseEvents{Ping: sh.ping})

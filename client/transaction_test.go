@@ -178,6 +178,15 @@ func TestApplyAndWaitReturnsAtTheCommit(t *testing.T) {
 	f.WantPixel(0, 0, green)
 }
 
+func TestApplyAndWaitGivesUpButTheTransactionDoesNot(t *testing.T) {
+	f := newFixture(t)
+	sc, result := f.square(red), make(chan error, 1)
+	go func() { result <- f.tx().SetColor(sc, green).ApplyAndWait(t.Context()) }()
+	t.Parallel() // the other tests run during the four seconds
+	f.want(receive(f, result), client.ErrTimedOut)
+	f.shows(0, 0, green)
+}
+
 func TestChangesToAReleasedLayerAreSkipped(t *testing.T) {
 	f := newFixture(t)
 	gone, kept := f.layer(client.LayerOptions{}), f.square(red)

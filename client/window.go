@@ -49,6 +49,7 @@ type Window struct {
 	xdg       *wlc.XdgSurface
 	toplevel  *wlc.XdgToplevel
 	native    *wlc.GsWindow
+	scaler    *wlc.FractionalScale
 	root      *SurfaceControl
 	queue     *BLASTBufferQueue
 	events    *eventQueue
@@ -60,6 +61,7 @@ type Window struct {
 	size, offered image.Point
 	serial        uint32 // of the configure that offered the size
 	unanswered    bool
+	scale         float64
 }
 
 // NewWindow makes a window and waits for its size.
@@ -68,7 +70,7 @@ func (c *Client) NewWindow(ctx context.Context, title string, o WindowOptions) (
 	if err := cmp.Or(err, checkText("title", title), c.checkWindowOptions(o)); err != nil {
 		return nil, err
 	}
-	w := &Window{c: c, shell: sh, events: newEventQueue(), offered: cmp.Or(o.Size, image.Pt(640, 480))}
+	w := &Window{c: c, shell: sh, events: newEventQueue(), scale: 1, offered: cmp.Or(o.Size, image.Pt(640, 480))}
 	if err = c.await(ctx, w.create(title, o)); err == nil {
 		err = w.createLayers(ctx, title)
 	}
@@ -110,6 +112,7 @@ func (w *Window) create(title string, o WindowOptions) reply {
 		w.toplevel.SetParent(o.Parent.toplevel)
 	}
 	w.native = w.c.composer.GetWindow(w.toplevel, wlc.GsWindowType(o.Type), parent, &wlc.GsWindowEvents{Failed: configured.refuse})
+	w.scaler = w.shell.scales.GetFractionalScale(w.surface, &wlc.FractionalScaleEvents{PreferredScale: w.setScale})
 	w.shell.add(w)
 	w.surface.Commit()
 	w.mu.Lock()
@@ -181,6 +184,23 @@ func (w *Window) Size() image.Point {
 	return w.size
 }
 
+func (w *Window) setScale(in120ths uint32) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if scale := float64(in120ths) / 120; scale != w.scale {
+		w.scale = scale
+		w.events.push(ScaleEvent{scale})
+	}
+}
+
+// Scale returns how many of the screen's pixels make one of the window's units.
+// For a sharp picture, multiply the buffer size by it and use bq.ScaleToWindow.
+func (w *Window) Scale() float64 {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.scale
+}
+
 // Surface returns the Surface for the window's own pixels.
 func (w *Window) Surface() *Surface { return w.queue.Surface() }
 
@@ -207,7 +227,7 @@ func (w *Window) Close() {
 		w.shell.remove(w)
 		w.forget()
 		w.events.close()
-		w.c.destroy(w.native, w.toplevel, w.xdg, w.surface)
+		w.c.destroy(w.scaler, w.native, w.toplevel, w.xdg, w.surface)
 		if w.queue != nil {
 			w.queue.Close()
 		}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"testing"
 
+	"github.com/gsflinger/gsflinger/bq"
 	"github.com/gsflinger/gsflinger/client"
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/flinger"
@@ -103,6 +104,18 @@ func TestRelayoutShowsWithTheFirstBufferOfTheNewSize(t *testing.T) {
 	f.vblank()
 	equal(f, "the corner", shot().RGBAAt(47, 63), green)
 	equal(f, "the marker", shot().RGBAAt(0, 0), white)
+}
+
+func TestWindowOnAScaledScreenCanDrawEveryPixel(t *testing.T) {
+	f := newFixtureWith(t, flinger.Options{Screens: screen.Config{Default: screen.Settings{Scale: 2}}})
+	w := f.window(client.WindowOptions{})
+	equal(f, "size", w.Size(), screenSize.Div(2))
+	equal(f, "scale", w.Scale(), 2)
+	f.ok(w.Surface().SetBufferSize(screenSize))
+	f.ok(w.Surface().SetScalingMode(bq.ScaleToWindow))
+	f.postHalves(w.Surface())
+	f.shows(31, 0, red)
+	f.WantPixel(32, 0, blue)
 }
 
 func TestSurfaceViewLiesUnderItsWindowAndMovesWithIt(t *testing.T) {
