@@ -3,21 +3,24 @@
 package vm
 
 import (
+	"encoding/json"
 	"fmt"
 	"image"
 	"image/color"
 	"image/draw"
+	"slices"
 	"testing"
 
 	"github.com/gsflinger/gsflinger/client"
 	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/dump"
 	"github.com/gsflinger/gsflinger/internal/picture"
 	"github.com/gsflinger/gsflinger/internal/vmtest"
 )
 
 func TestGLExampleDrawsIntoDequeuedBuffers(t *testing.T) {
-	vmtest.Run(t, vmtest.VKMS|vmtest.Virtio, func(t *testing.T, vm *vmtest.VM) {
-		vmtest.Start(t, "gsflinger", "--backend", "kms", "--", "gl")
+	vmtest.Run(t, vmtest.Virtio, func(t *testing.T, vm *vmtest.VM) {
+		vmtest.Start(t, "gsflinger", "--backend", "kms", "--mode", "640x480", "--", "gl")
 		// The corners' colours meet in the middle as a grey, whichever way the triangle has turned.
 		var first color.RGBA
 		vm.AwaitScanout(t, func(img *image.RGBA) error {
@@ -28,7 +31,7 @@ func TestGLExampleDrawsIntoDequeuedBuffers(t *testing.T) {
 			if got := img.RGBAAt(5, 5); picture.Distance(got, color.RGBA{0x20, 0x28, 0x40, 0xff}) > 2 {
 				return fmt.Errorf("the background is %v", got)
 			}
-			aside := img.RGBAAt(middle.X+100, middle.Y)
+			aside := img.RGBAAt(middle.X+80, middle.Y)
 			if first == (color.RGBA{}) {
 				first = aside
 			}
@@ -92,5 +95,11 @@ func TestPureGoClientDrawsInDMABufs(t *testing.T) {
 		must(t, err)
 		must(t, c.NewTransaction().SetBuffer(layer, client.Submission{Buffer: own}).Apply())
 		shows(green)
+
+		var report dump.Report
+		must(t, json.Unmarshal([]byte(vmtest.Output(t, "gsctl", "--socket", "sdk", "dump", "--json")), &report))
+		if i := slices.IndexFunc(report.Layers, func(l dump.Layer) bool { return l.Name == layer.Name() }); i < 0 || report.Layers[i].Plane == "" {
+			t.Errorf("no plane shows %s: %+v", layer.Name(), report.Layers)
+		}
 	})
 }
