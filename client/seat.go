@@ -45,6 +45,9 @@ func openPointer(sh *shell, seat *wlc.Seat) (release func()) {
 			over = nil
 		},
 		Motion: func(_ uint32, atX, atY wire.Fixed) {
+			if x == atX.Float() && y == atY.Float() {
+				return // the server repeats the position of an enter
+			}
 			x, y = atX.Float(), atY.Float()
 			send(PointerEvent{Action: Move})
 		},
