@@ -21,7 +21,7 @@ func (r *Renderer) DMABufFormats() []compose.FormatModifier {
 		// Whatever EGL says, plain rows can be mapped and uploaded.
 		list = append(list, compose.FormatModifier{Format: format, Modifier: gfx.Linear})
 		for _, l := range r.display.Layouts(format) {
-			if l.Modifier != gfx.Linear && r.driver.canRead(l) {
+			if l.Modifier != gfx.Linear && r.driver.canRead(l) && !r.driver.software {
 				list = append(list, compose.FormatModifier{Format: format, Modifier: l.Modifier})
 			}
 		}
@@ -90,9 +90,10 @@ func (r *Renderer) makeImage(b *gfx.Buffer, known *knownBuffer) (err error) {
 }
 
 func (r *Renderer) makeTexture(b *gfx.Buffer, known *knownBuffer) error {
-	// llvmpipe accepts another device's dma-buf, fails to map it, and draws white.
-	if r.driver.software && b.Modifier == gfx.Linear {
-		return errors.New("software GL reads a linear dma-buf only through a mapping")
+	// llvmpipe accepts another device's dma-buf and then crashes on it, and it
+	// garbles NV12. So it is given only what it has drawn into itself.
+	if r.driver.software && (known.framebuffer == 0 || known.cannotDraw != nil) {
+		return fmt.Errorf("software GL cannot read a dma-buf with modifier %#x in place", uint64(b.Modifier))
 	}
 	layouts := r.display.Layouts(b.Format)
 	i := slices.IndexFunc(layouts, func(l gbm.Layout) bool { return l.Modifier == b.Modifier })

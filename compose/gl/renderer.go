@@ -93,7 +93,8 @@ func (r *Renderer) Draw(dst *gfx.Buffer, frame *compose.Frame, area []image.Rect
 }
 
 func (r *Renderer) drawInto(dst *gfx.Buffer, frame *compose.Frame, area []image.Rectangle) error {
-	if dst.DMABuf {
+	// Software GL is kept from dma-bufs that it can do without: see makeTexture.
+	if dst.DMABuf && (!r.driver.software || dst.Planes[0].Pix == nil) {
 		framebuffer, err := r.framebufferOf(dst)
 		if err == nil {
 			return r.submit(target{framebuffer, dst.Bounds(), dst.Format.HasAlpha()}, frame, area)
