@@ -84,7 +84,15 @@ func (p *pointer) move(from *input.Device, at gfx.Time, to Point) {
 	if p.grab != nil {
 		p.grab.Move(p.at)
 	}
-	p.refresh(at)
+	before := p.focus.Surface
+	if p.refresh(at); p.focus.Surface == before {
+		return
+	}
+	// Some apps take no notice of the position in an enter.
+	for _, r := range p.resources() {
+		r.SendMotion(millis(at), p.focus.X, p.focus.Y)
+		r.SendFrame()
+	}
 }
 
 // refresh brings the focus, its client and the cursor up to date with the position.

@@ -37,6 +37,15 @@ func TestHoverGoesToTheTopmostWindow(t *testing.T) {
 	app.Want("enter below 99.5,10", "leave below", "enter above 0,10", "motion 5,15")
 }
 
+func TestMovingOntoAWindowIsMotionToo(t *testing.T) {
+	d := seattest.New(t)
+	app := d.NewApp()
+	app.Seat.GetPointer(&wlc.PointerEvents{Motion: func(_ uint32, x, _ wire.Fixed) { app.Hear("x is %v", x.Float()) }})
+	app.Show("a", right)
+	d.Send(to(130, 10))
+	app.Want("enter a 30,10", "x is 30")
+}
+
 func TestInputRegionLetsInputThrough(t *testing.T) {
 	d := seattest.New(t)
 	app := d.NewApp()

@@ -12,15 +12,21 @@ import (
 
 var upOrDown = [...]string{"up", "down"}
 
-// PointerEvents returns listeners that make the app hear a pointer.
+// PointerEvents returns listeners that make the app hear a pointer, but for motion that goes nowhere.
 func (a *App) PointerEvents() *wlc.PointerEvents {
+	var position [2]wire.Fixed
 	return &wlc.PointerEvents{
 		Enter: func(serial uint32, s *wlc.Surface, x, y wire.Fixed) {
-			a.EnterSerial = serial
+			a.EnterSerial, position = serial, [2]wire.Fixed{x, y}
 			a.Hear("enter %s %v,%v", a.Name(s), x.Float(), y.Float())
 		},
-		Leave:  func(_ uint32, s *wlc.Surface) { a.Hear("leave %s", a.Name(s)) },
-		Motion: func(_ uint32, x, y wire.Fixed) { a.Hear("motion %v,%v", x.Float(), y.Float()) },
+		Leave: func(_ uint32, s *wlc.Surface) { a.Hear("leave %s", a.Name(s)) },
+		Motion: func(_ uint32, x, y wire.Fixed) {
+			if next := [2]wire.Fixed{x, y}; next != position {
+				position = next
+				a.Hear("motion %v,%v", x.Float(), y.Float())
+			}
+		},
 		Button: func(serial, _, code uint32, state wlc.PointerButtonState) {
 			a.PressSerial = serial
 			a.Hear("button %#x %s", code, upOrDown[state])
