@@ -47,10 +47,14 @@ type Window struct {
 
 // HitTest returns the topmost window that can be touched at a point of a stack.
 func (t *Tree) HitTest(stack Stack, x, y float64) (Window, bool) {
-	nodes := t.resolve().nodes
+	nodes, shielded := t.resolve().nodes, false
 	for i := len(nodes) - 1; i >= 0; i-- {
 		n := &nodes[i]
-		if n.stack != stack || !n.takesInput() {
+		if n.stack != stack {
+			continue
+		}
+		shielded = shielded || n.flags&Shield != 0 && n.boundsContain(x, y)
+		if !n.takesInput() || shielded && n.flags&Guest != 0 {
 			continue
 		}
 		if w := n.window(); n.touchable(&w, x, y) {

@@ -12,7 +12,7 @@ type Stack uint32
 // Flags are a layer's switches.
 type Flags uint32
 
-// The flags. A layer inherits Hidden, Secure, SkipScreenshot and Untouchable from its ancestors.
+// The flags. A layer inherits Hidden, Secure, SkipScreenshot, Untouchable and Guest from its ancestors.
 const (
 	Hidden Flags = 1 << iota
 	// Secure buffers are black in captures.
@@ -34,8 +34,12 @@ const (
 	// Confined leaves the layer undrawn while its relative link leads out of the
 	// subtree that its owner was given, where it could cover other clients.
 	Confined
+	// Shield keeps input within the layer's bounds from the Guest layers below it.
+	Shield
+	// Guest marks what a Shield guards against.
+	Guest
 
-	inheritedFlags = Hidden | Secure | SkipScreenshot | Untouchable
+	inheritedFlags = Hidden | Secure | SkipScreenshot | Untouchable | Guest
 )
 
 // State is what transactions have asked of a layer, apart from its buffer and

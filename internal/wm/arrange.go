@@ -23,12 +23,12 @@ type redraw uint8
 const (
 	notAsked redraw = iota
 	awaited
-	overdue // only an exact window gets here: it keeps its old box meanwhile
+	overdue // nobody waits for it; an exact window keeps its old box meanwhile
 )
 
 // arrange plans every window afresh, and carries the plan out when it can.
 func (m *Manager) arrange() {
-	if m.closed {
+	if m.closed || m.postponed {
 		return
 	}
 	m.followScreens()
@@ -62,7 +62,9 @@ func (w *Window) configure(c Config) {
 	case !w.Mapped() || !w.want.shown || w.want.fitting == unscaled || c.Size == w.geometry.Size():
 		w.redraw = notAsked
 	case c.Size != w.config.Size && c.Size != image.Point{}:
-		w.redraw = awaited
+		if w.redraw = awaited; w.stranger() { // who could otherwise hold up everyone, again and again
+			w.redraw = overdue
+		}
 	}
 	w.config = c
 	w.client.Configure(c)

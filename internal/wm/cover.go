@@ -36,7 +36,8 @@ func (z *Zone) KeepLastFrame(keep bool) {
 func (z *Zone) ShowPicture(p Picture) {
 	switch {
 	case p != nil:
-		z.setCover(&cover{frame: z.manager.newLayer(layer.Spec{Name: "picture " + z.name, Kind: layer.KindBuffer}), picture: p})
+		frame := z.manager.newLayer(layer.Spec{Name: "picture " + z.name, Kind: layer.KindBuffer, Flags: layer.Shield})
+		z.setCover(&cover{frame: frame, picture: p})
 	case !z.showsLastFrame():
 		z.setCover(nil)
 	}

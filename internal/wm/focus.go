@@ -1,6 +1,10 @@
 package wm
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/gsflinger/gsflinger/compose"
+)
 
 // Focus returns the window that has the keyboard, or nil.
 func (m *Manager) Focus() *Window { return m.focus }
@@ -44,19 +48,48 @@ func (w *Window) covered() bool {
 		return s.shown && s.opacity == 1 && s.stack == w.want.stack && w.want.area.In(s.area)
 	}
 	byWindow := func(other *Window) bool {
-		return other.Mapped() && other.kind == Application && other.want.fitting == filling && hides(other.want) &&
+		return other.Mapped() && other.fillsItsBox() && hides(other.want) &&
 			other.height(other.want.z).compare(own) > 0
 	}
 	byCover := func(z *Zone) bool { return z.cover != nil && hides(z.at) && z.coverHeight().compare(own) > 0 }
 	return w.anchor == nil && (slices.ContainsFunc(w.manager.windows, byWindow) || slices.ContainsFunc(w.manager.zones, byCover))
 }
 
+// shutOut reports whether w is a stranger's, and lies wholly under the boxes of
+// other users' apps and what stands in for them. The user cannot mean it to have input.
+func (w *Window) shutOut() bool {
+	if !w.stranger() || w.want.fitting == unscaled {
+		return false
+	}
+	var bare compose.Region
+	bare.Add(w.want.area)
+	hide := func(s spot) {
+		if s.shown && s.stack == w.want.stack {
+			bare.Subtract(s.area)
+		}
+	}
+	own := w.height(w.want.z)
+	for _, other := range w.manager.windows {
+		if other.owner.UID != w.owner.UID && other.Mapped() && other.fillsItsBox() && other.height(other.want.z).compare(own) > 0 {
+			hide(other.want)
+		}
+	}
+	for _, z := range w.manager.zones {
+		if z.cover != nil {
+			hide(z.at)
+		}
+	}
+	return bare.Empty()
+}
+
+func (w *Window) fillsItsBox() bool { return w.kind == Application && w.want.fitting == filling }
+
 // chooseFocus picks the window that was activated last among those that can be
 // seen, and reports whether that is a change.
 func (m *Manager) chooseFocus() bool {
 	var best *Window
 	for _, w := range slices.Backward(m.windows) {
-		if w.Mapped() && w.want.shown && w.wantsKeyboard() && w.outranks(best) && !w.covered() {
+		if w.Mapped() && w.want.shown && w.wantsKeyboard() && w.outranks(best) && !w.covered() && !w.shutOut() {
 			best = w
 		}
 	}

@@ -77,7 +77,9 @@ type Manager struct {
 	gate     *layer.Gate
 	patience *loop.Timer
 	fadeFor  time.Duration
-	closed   bool
+
+	postponed bool // arranging waits for the end of the turn
+	closed    bool
 }
 
 // desktop is the Manager's part of one screen.

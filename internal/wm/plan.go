@@ -71,6 +71,11 @@ func (w *Window) writeBox(tx *layer.Transaction) {
 	if w.box.backdrop && crop.Round() != w.geometry {
 		backdrop.A = 1
 	}
+	var shield layer.Flags
+	if w.box.fitting == filling && w.kind == Application {
+		shield = layer.Shield
+	}
+	tx.SetFlags(w.fit, shield, layer.Shield)
 	tx.SetCrop(w.fit, crop)
 	tx.SetBackground(w.fit, backdrop)
 }

@@ -63,22 +63,35 @@ func (z *Zone) coverHeight() height {
 	return height{band: bandApplication, z: z.at.z, group: slices.Index(z.manager.zones, z)}
 }
 
+// inputFlags keeps from a stranger the touches that another app does not take:
+// those on the bars beside it, or on its last frame while it restarts.
+func (w *Window) inputFlags() layer.Flags {
+	switch {
+	case w.shutOut():
+		return layer.Untouchable
+	case w.stranger():
+		return layer.Guest
+	}
+	return 0
+}
+
 // restack gives every frame its parent, z and opacity.
 func (m *Manager) restack() {
 	type entry struct {
 		frame  *layer.Layer
 		slot   slot
 		height height
+		flags  layer.Flags
 	}
 	var entries []entry
 	for _, z := range m.zones {
 		if z.cover != nil {
-			entries = append(entries, entry{z.cover.frame, z.at.slot, z.coverHeight()})
+			entries = append(entries, entry{z.cover.frame, z.at.slot, z.coverHeight(), 0})
 		}
 	}
 	for _, w := range m.windows {
 		if w.Mapped() {
-			entries = append(entries, entry{w.frame, w.slot, w.height(w.slot.z)})
+			entries = append(entries, entry{w.frame, w.slot, w.height(w.slot.z), w.inputFlags()})
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int { return a.height.compare(b.height) })
@@ -94,7 +107,7 @@ func (m *Manager) restack() {
 			tx.Hide(e.frame)
 			continue
 		}
-		tx.Show(e.frame)
+		tx.SetFlags(e.frame, e.flags, layer.Hidden|layer.Untouchable|layer.Guest)
 		tx.Reparent(e.frame, d.root)
 		tx.SetZ(e.frame, int32(i))
 		tx.SetAlpha(e.frame, e.slot.opacity)

@@ -82,6 +82,8 @@ func (w *Window) SetType(t Type, parent *Window) error {
 		return fmt.Errorf("%w: sub-windows, and no others, have a parent", ErrBadType)
 	case parent != nil && (parent.within(w) || parent.owner.Client != w.owner.Client):
 		return fmt.Errorf("%w: the parent must be another window of the same client", ErrBadType)
+	case !w.fitsUnder(parent):
+		return fmt.Errorf("%w: %w", ErrBadType, ErrTooDeep)
 	case types[t].band != bandApplication && !w.owner.Trusted:
 		return fmt.Errorf("%w: %v", ErrPrivileged, t)
 	}

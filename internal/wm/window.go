@@ -2,6 +2,7 @@ package wm
 
 import (
 	"errors"
+	"fmt"
 	"image"
 	"slices"
 
@@ -152,8 +153,14 @@ func (w *Window) changed() {
 	}
 }
 
-// ErrParentLoop means that a window would be its own ancestor.
-var ErrParentLoop = errors.New("a window cannot be its own ancestor")
+// maxAncestors bounds the work of placing a window, which looks at them all.
+const maxAncestors = 16
+
+// Errors from giving a window a parent.
+var (
+	ErrParentLoop = errors.New("a window cannot be its own ancestor")
+	ErrTooDeep    = fmt.Errorf("over the limit of %d levels of dialogs and sub-windows", maxAncestors)
+)
 
 // SetParent makes w a dialog of a mapped window. Any other parent means none.
 func (w *Window) SetParent(parent *Window) error {
@@ -162,6 +169,9 @@ func (w *Window) SetParent(parent *Window) error {
 	}
 	if w.kind != Application {
 		return nil
+	}
+	if !w.fitsUnder(parent) {
+		return ErrTooDeep
 	}
 	if w.parent = nil; parent != nil && parent.Mapped() {
 		w.parent = parent
@@ -172,6 +182,20 @@ func (w *Window) SetParent(parent *Window) error {
 
 func (w *Window) within(ancestor *Window) bool {
 	return w != nil && (w == ancestor || w.parent.within(ancestor))
+}
+
+// fitsUnder reports whether w's descendants stay within maxAncestors if it gets a parent, which may be nil.
+func (w *Window) fitsUnder(parent *Window) bool {
+	return parent == nil || !slices.ContainsFunc(w.manager.windows, func(other *Window) bool {
+		return other.within(w) && other.ancestors()-w.ancestors()+parent.ancestors() >= maxAncestors
+	})
+}
+
+func (w *Window) ancestors() (n int) {
+	for a := w.parent; a != nil; a = a.parent {
+		n++
+	}
+	return n
 }
 
 func (w *Window) root() *Window {
@@ -277,6 +301,18 @@ func (w *Window) unmap(tx *layer.Transaction) {
 	w.maximized, w.fullscreen = false, false
 	m.arrange()
 	m.tell(w, func(o Observer) func(*Window) { return o.Unmapped })
+}
+
+// ExpectMoreClosing puts off rearranging until the end of the turn. It is for a
+// client that has gone, whose many windows would otherwise each rearrange the rest.
+func (w *Window) ExpectMoreClosing() {
+	if m := w.manager; !m.postponed {
+		m.postponed = true
+		m.options.Loop.Defer(func() {
+			m.postponed = false
+			m.arrange()
+		})
+	}
 }
 
 // Close removes the window. The client's layer goes offscreen.

@@ -89,6 +89,9 @@ func (h *host) closeWindow() {
 	h.dismissPopups()
 	if w := h.window; w != nil {
 		h.window, h.geometry = nil, image.Rectangle{}
+		if !h.surface.Client().Alive() {
+			w.ExpectMoreClosing()
+		}
 		w.Close()
 	}
 }
