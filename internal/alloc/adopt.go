@@ -18,7 +18,8 @@ func (a *Allocator) Adopt(payer Payer, b *gfx.Buffer, onTruncate func()) error {
 	if err != nil {
 		return err
 	}
-	refund, err := charge(payer, wayland.MappedBytes, bytes, int64(len(b.Planes)))
+	planes := int64(len(b.Planes))
+	refund, err := wayland.ChargeAll(payer, wayland.Amounts{wayland.MappedBytes: bytes, wayland.FDs: planes, wayland.Mappings: planes})
 	if err != nil {
 		return err
 	}
@@ -56,12 +57,12 @@ func checkPlanes(b *gfx.Buffer) (bytes int64, err error) {
 	if b.Modifier != gfx.Linear {
 		return shape.bytes(), nil // only the driver knows the layout
 	}
-	for i := range b.Planes {
-		end, err := b.Extent(i)
-		if err != nil {
+	for i, p := range b.Planes {
+		if _, err := b.Extent(i); err != nil {
 			return 0, fmt.Errorf("%w: %w", ErrBadRequest, err)
 		}
-		bytes += end
+		_, rows := b.Format.PlaneSize(i, b.Size)
+		bytes += int64(p.Offset) + int64(p.Stride)*int64(rows) // the last row's padding is mapped too
 	}
 	return bytes, nil
 }
@@ -75,6 +76,12 @@ func checkFile(fd int, wantDMABuf bool) error {
 		}
 		return nil
 	}
+	return CheckSharedMemory(fd)
+}
+
+// CheckSharedMemory refuses a file whose pages may have to come from a disk, a
+// network or another process. The error reads on from the file's name.
+func CheckSharedMemory(fd int) error {
 	// Only files in memory have seals to ask about.
 	if _, err := unix.FcntlInt(uintptr(fd), unix.F_GET_SEALS, 0); err != nil {
 		return errors.New("is not shared memory; use memfd_create or shm_open")

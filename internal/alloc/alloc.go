@@ -23,8 +23,7 @@ var ErrBadRequest = errors.New("bad buffer")
 
 // Payer is the client that a buffer is for.
 type Payer interface {
-	Charge(wayland.Quota, int64) error
-	Refund(wayland.Quota, int64)
+	wayland.Payer
 	Trusted() bool
 }
 
@@ -78,7 +77,7 @@ func (a *Allocator) Allocate(payer Payer, r Request) (*gfx.Buffer, error) {
 	if r.Usage == 0 {
 		r.Usage = gfx.UsageCPU
 	}
-	refund, err := charge(payer, wayland.AllocatedBytes, r.bytes(), 1)
+	refund, err := wayland.ChargeAll(payer, wayland.Amounts{wayland.AllocatedBytes: r.bytes(), wayland.FDs: 1, wayland.Mappings: int64(r.Format.Planes())})
 	if err != nil {
 		return nil, err
 	}
@@ -129,19 +128,4 @@ func (a *Allocator) onDevice(payer Payer, r *Request) (*gfx.Buffer, error) {
 	a.untrustedBytes += counted
 	b.OnClose(func() { a.untrustedBytes -= counted })
 	return b, nil
-}
-
-// charge counts a buffer's memory and descriptors, and returns what undoes that.
-func charge(payer Payer, memory wayland.Quota, bytes, fds int64) (refund func(), err error) {
-	if err := payer.Charge(memory, bytes); err != nil {
-		return nil, err
-	}
-	if err := payer.Charge(wayland.FDs, fds); err != nil {
-		payer.Refund(memory, bytes)
-		return nil, err
-	}
-	return func() {
-		payer.Refund(memory, bytes)
-		payer.Refund(wayland.FDs, fds)
-	}, nil
 }

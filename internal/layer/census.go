@@ -4,9 +4,9 @@ import "fmt"
 
 // census counts clients' layers against the limits.
 type census struct {
-	total    int
-	byClient map[uint64]int
-	byUser   map[int]int // untrusted users only
+	total, untrusted int
+	byClient         map[uint64]int
+	byUser           map[int]int // untrusted users only
 }
 
 func newCensus() census { return census{byClient: map[uint64]int{}, byUser: map[int]int{}} }
@@ -23,6 +23,8 @@ func (c *census) admit(o Owner) error {
 			ErrTooManyLayers, ReservedLayers, MaxLayers, ModestLayers)
 	case !o.Trusted && c.byUser[o.UID] >= MaxUserLayers:
 		return fmt.Errorf("%w: an untrusted user's limit is %d", ErrTooManyLayers, MaxUserLayers)
+	case !o.Trusted && c.untrusted >= MaxUntrustedLayers:
+		return fmt.Errorf("%w: the limit for all untrusted users is %d", ErrTooManyLayers, MaxUntrustedLayers)
 	}
 	c.count(o, +1)
 	return nil
@@ -35,6 +37,7 @@ func (c *census) count(o Owner, change int) {
 	c.total += change
 	tally(c.byClient, o.Client, change)
 	if !o.Trusted {
+		c.untrusted += change
 		tally(c.byUser, o.UID, change)
 	}
 }

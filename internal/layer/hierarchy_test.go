@@ -281,6 +281,14 @@ func TestAnUntrustedUserHasOneLimitOverAllConnections(t *testing.T) {
 	equal(t, "second", len(w.fill(Owner{Client: 2, UID: 7})), 0)
 }
 
+func TestUntrustedUsersLeaveLayersForTheTrusted(t *testing.T) {
+	w := newWorld(t)
+	for user := range 5 {
+		w.fill(Owner{Client: uint64(1 + user), UID: 7 + user})
+	}
+	equal(t, "a trusted client's", len(w.fill(Owner{Client: 9, Trusted: true})), MaxLayers-ReservedLayers-MaxUntrustedLayers)
+}
+
 func TestAnUnknownKindIsRefused(t *testing.T) {
 	if _, err := NewTree().NewLayer(Spec{Kind: 99}); !errors.Is(err, ErrUnknownKind) {
 		t.Errorf("got %v", err)

@@ -22,6 +22,8 @@ const (
 	ModestLayers   = 32
 	// MaxUserLayers is how many an untrusted user may have, over all connections.
 	MaxUserLayers = 1024
+	// MaxUntrustedLayers is how many all untrusted users together may have.
+	MaxUntrustedLayers = 3 * MaxUserLayers
 	// MaxDepth is how deeply layers may nest.
 	MaxDepth = 50
 )

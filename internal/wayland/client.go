@@ -1,6 +1,7 @@
 package wayland
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,13 +13,6 @@ import (
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/loop"
 	"github.com/gsflinger/gsflinger/protocol/wire"
-)
-
-// In one turn of the loop a client gets one read, and turnBudget to have it
-// served. The clock is read after every requestsPerCheck requests.
-const (
-	turnBudget       = 500 * time.Microsecond
-	requestsPerCheck = 16
 )
 
 // Credentials identify the process at the other end of a connection.
@@ -36,18 +30,20 @@ type Client struct {
 
 	socket   int // -1 once torn down
 	watch    *loop.Watch
-	resume   *loop.Timer // armed while requests that were read await their turn
 	request  Request
 	event    Event
 	queued   bool // in server.unflushed
 	blocked  bool // the socket is full
+	waiting  bool // in party.backlog
 	ended    bool
 	lastRead gfx.Time // when the socket last took anything
 
 	objects    table
 	display    display
 	registries []*registry
-	used, max  [quotaCount]int64
+	party      *party
+	own        account
+	accounts   []*account // own, and those around it
 	onDrain    hooks
 	onDestroy  hooks
 }
@@ -56,9 +52,8 @@ func newClient(s *Server, socket int, peer Credentials) *Client {
 	s.lastClient++
 	c := &Client{server: s, id: s.lastClient, peer: peer, trusted: s.trusts(peer.UID), socket: socket}
 	c.request.client, c.event.client = c, c
-	c.resume = s.loop.NewTimer(c.serve)
-	c.max = s.limitsFor(c)
-	c.used[Objects]++
+	s.openAccounts(c)
+	c.count(Objects, 1)
 	c.attach(&c.display, displayID, 1)
 	return c
 }
@@ -103,7 +98,7 @@ func (c *Client) String() string { return fmt.Sprintf("client %d (pid %d)", c.id
 // Fail tells the client what it did wrong and disconnects it.
 func (c *Client) Fail(err error) {
 	if !c.ended {
-		c.server.log.Warn("disconnected a client", "pid", c.peer.PID, "uid", c.peer.UID, "error", err.Error())
+		c.Warn("disconnected a client", "error", err.Error())
 		c.sendError(err)
 		c.Disconnect()
 	}
@@ -125,7 +120,7 @@ func (c *Client) teardown() {
 	_ = c.event.Flush(c.socket) // a parting error is sent if there is room, and not waited for
 	c.event.Discard()
 	c.request.Close()
-	c.resume.Stop()
+	c.party.withdraw(c)
 	c.watch.Close()
 	_ = unix.Close(c.socket) // the descriptor is gone whatever close says
 	c.socket, c.ended, c.registries = -1, true, nil
@@ -135,44 +130,30 @@ func (c *Client) teardown() {
 	}
 	c.objects = table{}
 	c.onDestroy.fireOnce()
+	for _, q := range [...]Quota{UnsentBytes, UnsentFDs, UnclaimedFDs, Connections} {
+		c.Refund(q, c.Used(q))
+	}
 }
 
 func (c *Client) ready(events loop.Events) {
 	if events&loop.Writable != 0 {
 		c.flush()
 	}
-	if events&(loop.Readable|loop.Hangup) == 0 || c.ended || c.resume.Armed() {
+	if events&(loop.Readable|loop.Hangup) == 0 || c.ended {
+		return
+	}
+	if c.waiting {
+		c.listen()
 		return
 	}
 	switch err := c.request.Fill(c.socket); {
 	case err == nil:
-		c.serve()
+		c.party.offer(c)
 	case errors.Is(err, wire.ErrWouldBlock):
 	case errors.Is(err, io.EOF), errors.Is(err, unix.ECONNRESET):
 		c.Disconnect()
 	default:
 		c.Fail(err)
-	}
-}
-
-func (c *Client) serve() {
-	clock := c.server.loop
-	deadline := clock.ReadClock().Add(turnBudget)
-	for served := 1; !c.ended; served++ {
-		header, ok, err := c.request.Next()
-		if ok {
-			err = c.dispatch(header)
-		}
-		if err != nil {
-			c.Fail(err)
-		}
-		if !ok {
-			return
-		}
-		if served%requestsPerCheck == 0 && clock.ReadClock() > deadline {
-			c.resume.After(0)
-			return
-		}
 	}
 }
 
@@ -192,17 +173,28 @@ func (c *Client) flush() {
 		c.Fail(err)
 		return
 	}
-	if blocked == c.blocked {
-		return
+	bytes, fds := c.event.Pending()
+	if err := cmp.Or(c.hold(UnsentBytes, bytes), c.hold(UnsentFDs, fds)); err != nil {
+		c.Fail(err)
+	} else if blocked != c.blocked {
+		c.blocked = blocked
+		if c.listen(); !blocked && !c.ended {
+			c.onDrain.fire()
+		}
 	}
-	c.blocked = blocked
-	awaited := loop.Readable
-	if blocked {
+}
+
+// listen waits for what c can use. One that awaits its turn is not read, and
+// must not crowd others out of the events that the loop takes at a time.
+func (c *Client) listen() {
+	var awaited loop.Events
+	if !c.waiting {
+		awaited |= loop.Readable
+	}
+	if c.blocked {
 		awaited |= loop.Writable
 	}
 	if err := c.watch.Set(awaited); err != nil {
 		c.Fail(err)
-	} else if !blocked {
-		c.onDrain.fire()
 	}
 }

@@ -40,6 +40,11 @@ func (c *Client) Errorf(format string, args ...any) error {
 	return &ProtocolError{object: displayID, code: invalidMethod, message: fmt.Sprintf(format, args...)}
 }
 
+// OutOfRoom returns wl_display's no_memory error, for a limit that another package has named.
+func OutOfRoom(cause error) error {
+	return &ProtocolError{object: displayID, code: noMemory, message: cause.Error()}
+}
+
 // sendError bypasses the limits on unsent events, which may be the very cause.
 func (c *Client) sendError(err error) {
 	object, code := uint32(displayID), uint32(implementation)

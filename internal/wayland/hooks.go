@@ -1,6 +1,9 @@
 package wayland
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Hook is a registered callback. Its zero value is none.
 type Hook struct {
@@ -10,8 +13,11 @@ type Hook struct {
 
 // Cancel keeps the callback from running. It is harmless at any time.
 func (h Hook) Cancel() {
-	if h.list != nil {
-		h.list.entries = slices.DeleteFunc(h.list.entries, func(e hookEntry) bool { return e.id == h.id })
+	if h.list == nil {
+		return
+	}
+	if i, found := h.list.find(h.id); found {
+		h.list.entries = slices.Delete(h.list.entries, i, i+1)
 	}
 }
 
@@ -32,14 +38,14 @@ func (h *hooks) add(f func()) Hook {
 	return Hook{h, h.lastID}
 }
 
+// find returns where an id is, or would be. A client can make the list very long.
+func (h *hooks) find(id uint64) (int, bool) {
+	return slices.BinarySearchFunc(h.entries, id, func(e hookEntry, id uint64) int { return cmp.Compare(e.id, id) })
+}
+
 func (h *hooks) fire() {
 	for fired := uint64(0); ; {
-		next, _ := slices.BinarySearchFunc(h.entries, fired, func(e hookEntry, fired uint64) int {
-			if e.id <= fired {
-				return -1
-			}
-			return 1
-		})
+		next, _ := h.find(fired + 1)
 		if next == len(h.entries) {
 			return
 		}

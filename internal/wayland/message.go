@@ -119,7 +119,7 @@ func (e *Event) New(o Object) {
 	c, r := e.client, o.resource()
 	r.client, r.object = c, o
 	if !e.dropped {
-		c.used[Objects]++ // End checks the limit
+		c.count(Objects, 1) // End checks the limit
 		c.attach(o, c.objects.takeServerID(), e.sender.version)
 		e.created = append(e.created, r)
 	}
@@ -146,7 +146,7 @@ func (e *Event) End() {
 	case e.dropped:
 	case errors.Is(err, wire.ErrTooLarge):
 		// The text may have come from another client, which must not be able to end this one.
-		c.server.log.Warn("dropped an event", "object", e.sender.String(), "error", err)
+		c.Warn("dropped an event", "object", e.sender.String(), "error", err)
 	case err != nil:
 		c.Fail(err)
 	default:
@@ -165,11 +165,13 @@ func (c *Client) scheduleFlush() {
 	if bytes, fds := c.event.Pending(); !c.blocked && (bytes >= burstBytes || fds >= burstFDs) {
 		c.flush()
 	}
-	bytes, fds := c.event.Pending()
-	c.used[UnsentBytes], c.used[UnsentFDs] = int64(bytes), int64(fds)
-	for _, q := range [...]Quota{UnsentBytes, UnsentFDs, Objects} {
-		if c.used[q] > c.max[q] {
-			c.Fail(c.exceeded(q))
-		}
+	// The accounts are brought up to date by flush; this only bounds one turn.
+	switch bytes, fds := c.event.Pending(); {
+	case int64(bytes) > c.own.max[UnsentBytes]:
+		c.Fail(c.own.exceeded(UnsentBytes))
+	case int64(fds) > c.own.max[UnsentFDs]:
+		c.Fail(c.own.exceeded(UnsentFDs))
+	case c.own.used[Objects] > c.own.max[Objects]:
+		c.Fail(c.own.exceeded(Objects))
 	}
 }

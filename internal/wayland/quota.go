@@ -2,53 +2,67 @@ package wayland
 
 import (
 	"fmt"
+	"math"
 	"math/bits"
 
 	"golang.org/x/sys/unix"
 )
 
-// Quota is something of which each client may use only so much.
+// Quota is something of which clients may use only so much.
 type Quota int
 
-// The quotas. This package charges Objects and the unsent events; whoever holds
-// one of the others for a client charges that.
+// The quotas. This package charges those up to UnclaimedFDs; whoever holds one
+// of the others for a client charges that.
 const (
-	Objects Quota = iota
-	Layers
-	FDs
-	MappedBytes
-	AllocatedBytes
-	QueuedTransactions
+	Connections Quota = iota
+	Objects
 	UnsentBytes
 	UnsentFDs
+	UnclaimedFDs
+	Layers
+	Windows
+	Choreographers
+	FDs
+	Mappings
+	MappedBytes
+	AllocatedBytes
+	RegionRects
+	QueuedTransactions
 	quotaCount
 )
 
-// addressShare is 16 GiB, or 512 MiB where addresses have 32 bits.
-const addressShare = 512 << 20 << (5 * (bits.UintSize / 64))
-
-var quotas = [quotaCount]struct {
-	name string
-	max  int64
-}{
-	Objects:            {"objects", 1 << 16},
-	Layers:             {"layers", 4032},
-	FDs:                {"file descriptors", 8192},
-	MappedBytes:        {"mapped bytes", addressShare},
-	AllocatedBytes:     {"allocated bytes", min(2<<30, addressShare)},
-	QueuedTransactions: {"queued transactions", 8192},
-	UnsentBytes:        {"bytes of unsent events", 4 << 20},
-	UnsentFDs:          {"descriptors in unsent events", 128},
-}
-
 const (
+	// wide is 1 where addresses have 64 bits, and 0 where they have 32.
+	wide = bits.UintSize / 64
 	// untrustedLayers leaves most of the tree's 4096 to the apps that the server runs.
 	untrustedLayers = 1024
-
-	maxConnections = 512
-	// Untrusted users share fewer, so that they cannot lock the trusted ones out.
-	maxUntrustedConnections, maxConnectionsPerUntrustedUser = 384, 128
 )
+
+// quotas has the limits for one client and for all together. The Go runtime
+// dies if it cannot map memory, so clients get only half of the kernel's 65530
+// mappings, and 2 GiB of a 32-bit address space.
+var quotas = [quotaCount]struct {
+	name           string
+	client, server int64
+	// fileShare keeps the server's limit to that part of RLIMIT_NOFILE. An
+	// eighth is left for the server's own use.
+	fileShare int64
+}{
+	Connections:        {"connections", 1, 512, 8},
+	Objects:            {"objects", 1 << 16, 1 << 19, 0},
+	UnsentBytes:        {"bytes of unsent events", 4 << 20, 64 << 20, 0},
+	UnsentFDs:          {"descriptors in unsent events", 128, 2048, 8},
+	UnclaimedFDs:       {"descriptors ahead of their requests", 112, 2048, 8},
+	Layers:             {"layers", 4032, math.MaxInt64, 0}, // the layer tree shares them out
+	Windows:            {"windows and popups", 256, 1024, 0},
+	Choreographers:     {"choreographers", 256, 2048, 0},
+	FDs:                {"file descriptors", 8192, 32768, 2},
+	Mappings:           {"memory mappings", 8192, 32768, 0},
+	MappedBytes:        {"mapped bytes", 512 << 20 << (5 * wide), 1 << 30 << (7 * wide), 0},
+	AllocatedBytes:     {"allocated bytes", 512 << 20 << (2 * wide), 1 << 30 << (3 * wide), 0},
+	RegionRects:        {"rectangles in all regions", 1 << 17, 1 << 20, 0},
+	QueuedTransactions: {"queued transactions", 8192, 32768, 0},
+}
 
 func (q Quota) String() string { return quotas[q].name }
 
@@ -62,21 +76,60 @@ type LimitError struct {
 
 func (e *LimitError) Error() string { return fmt.Sprintf("over the limit of %d %s", e.Max, e.What) }
 
-// Charge counts n more of q against c. Past the limit it counts nothing and
-// returns a *LimitError.
-func (c *Client) Charge(q Quota, n int64) error {
-	if n < 0 || n > c.max[q]-c.used[q] {
-		return c.exceeded(q)
+// Amounts has a number for each quota.
+type Amounts [quotaCount]int64
+
+// defaultLimits fits the quotas to the number of files that the process may have open.
+func defaultLimits() (client, server Amounts) {
+	files := unix.Rlimit{Cur: math.MaxInt32}
+	_ = unix.Getrlimit(unix.RLIMIT_NOFILE, &files) // fails only for an unknown resource
+	for q, limits := range quotas {
+		client[q], server[q] = limits.client, limits.server
+		if limits.fileShare != 0 {
+			server[q] = min(server[q], int64(min(files.Cur, math.MaxInt32))/limits.fileShare)
+			client[q] = min(client[q], server[q]/2)
+		}
 	}
-	c.used[q] += n
+	return client, server
+}
+
+// Charge counts n more of q against c and those it shares limits with. Past a
+// limit it counts nothing and returns a *LimitError.
+func (c *Client) Charge(q Quota, n int64) error {
+	for _, a := range c.accounts {
+		if n < 0 || n > a.max[q]-a.used[q] {
+			return a.exceeded(q)
+		}
+	}
+	c.count(q, n)
 	return nil
 }
 
 // Refund undoes a Charge. It is harmless after the client has gone.
-func (c *Client) Refund(q Quota, n int64) { c.used[q] -= n }
+func (c *Client) Refund(q Quota, n int64) {
+	if c.count(q, -n); c.socket < 0 {
+		c.party.leaveIfSettled()
+	}
+}
+
+func (c *Client) count(q Quota, n int64) {
+	for _, a := range c.accounts {
+		a.used[q] += n
+	}
+}
+
+// hold charges or refunds whatever brings c's use of q to n.
+func (c *Client) hold(q Quota, n int) error {
+	more := int64(n) - c.own.used[q]
+	if more > 0 {
+		return c.Charge(q, more)
+	}
+	c.count(q, more)
+	return nil
+}
 
 // Used returns how much of q is counted against c.
-func (c *Client) Used(q Quota) int64 { return c.used[q] }
+func (c *Client) Used(q Quota) int64 { return c.own.used[q] }
 
 // Charge counts n of q against the resource's client until the resource is destroyed.
 func (r *Resource) Charge(q Quota, n int64) error {
@@ -87,43 +140,31 @@ func (r *Resource) Charge(q Quota, n int64) error {
 	return err
 }
 
-func (c *Client) exceeded(q Quota) error { return &LimitError{What: q.String(), Max: c.max[q]} }
-
-func (s *Server) limitsFor(c *Client) (limits [quotaCount]int64) {
-	for q := range limits {
-		limits[q] = quotas[q].max
-	}
-	if !c.trusted {
-		limits[Layers] = untrustedLayers
-	}
-	var open unix.Rlimit
-	if unix.Getrlimit(unix.RLIMIT_NOFILE, &open) == nil {
-		limits[FDs] = int64(min(uint64(limits[FDs]), open.Cur/4))
-	}
-	for q, limit := range s.limits {
-		limits[q] = limit
-	}
-	return limits
+// Payer is a client, as far as quotas go.
+type Payer interface {
+	Charge(Quota, int64) error
+	Refund(Quota, int64)
 }
 
-// admit checks the limits on connections.
-func (s *Server) admit(c *Client) error {
-	untrusted, sameUser := 0, 0
-	for _, other := range s.clients {
-		if !other.trusted {
-			untrusted++
-		}
-		if other.peer.UID == c.peer.UID {
-			sameUser++
+// ChargeAll charges all of cost or none of it, and returns what undoes that.
+func ChargeAll(payer Payer, cost Amounts) (refund func(), err error) {
+	var charged Amounts
+	refund = func() {
+		for q, n := range charged {
+			if n != 0 {
+				payer.Refund(Quota(q), n)
+			}
 		}
 	}
-	switch {
-	case len(s.clients) >= maxConnections:
-		return &LimitError{What: "connections", Max: maxConnections}
-	case !c.trusted && sameUser >= maxConnectionsPerUntrustedUser:
-		return &LimitError{What: "connections from one untrusted user", Max: maxConnectionsPerUntrustedUser}
-	case !c.trusted && untrusted >= maxUntrustedConnections:
-		return &LimitError{What: "connections from untrusted users", Max: maxUntrustedConnections}
+	for q, n := range cost {
+		if n == 0 {
+			continue
+		}
+		if err := payer.Charge(Quota(q), n); err != nil {
+			refund()
+			return nil, err
+		}
+		charged[q] = n
 	}
-	return nil
+	return refund, nil
 }

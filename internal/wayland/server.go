@@ -39,7 +39,13 @@ type Server struct {
 	loop         *loop.Loop
 	log          *slog.Logger
 	trustedUsers []uint32
-	limits       map[Quota]int64
+
+	clientLimits   Amounts
+	all, untrusted account
+	parties        map[partyID]*party
+	turn           uint64 // counts the loop's turns
+
+	trustedWarnings, untrustedWarnings throttle
 
 	listeners  []*listener
 	clients    []*Client
@@ -52,7 +58,13 @@ type Server struct {
 
 // New returns a server with no clients and no globals.
 func New(o Options) *Server {
-	s := &Server{loop: o.Loop, log: cmp.Or(o.Log, slog.Default()), trustedUsers: o.TrustedUsers, limits: o.Limits}
+	s := &Server{loop: o.Loop, log: cmp.Or(o.Log, slog.Default()), trustedUsers: o.TrustedUsers, parties: map[partyID]*party{}}
+	s.clientLimits, s.all.max = defaultLimits()
+	for q, limit := range o.Limits {
+		s.clientLimits[q] = limit
+	}
+	s.all.whose, s.untrusted = " for all clients", s.all.part(3, " for all untrusted users")
+	s.loop.BeforeSleep(func() { s.turn++ })
 	s.loop.BeforeSleep(s.Flush)
 	return s
 }
@@ -130,9 +142,7 @@ func (l *listener) accept(loop.Events) {
 	switch {
 	case err == nil:
 		l.failing = false
-		if _, err := l.server.Adopt(socket); err != nil {
-			l.server.log.Warn("refused a client", "error", err)
-		}
+		_, _ = l.server.Adopt(socket) // a refusal has been logged, and sent to the client
 	case errors.Is(err, unix.EAGAIN), errors.Is(err, unix.EINTR), errors.Is(err, unix.ECONNABORTED):
 	default:
 		// Out of descriptors, most likely. The socket stays readable, so waiting on it would spin.
@@ -165,11 +175,12 @@ func (s *Server) Adopt(socket int) (*Client, error) {
 // the process that made the pair and not the one that will use it.
 func (s *Server) AdoptAs(socket int, peer Credentials) (*Client, error) {
 	c := newClient(s, socket, peer)
-	err := s.admit(c)
+	err := c.Charge(Connections, 1)
 	if err == nil {
 		c.watch, err = s.loop.Watch(socket, loop.Readable, c.ready)
 	}
 	if err != nil {
+		c.Warn("refused a client", "error", err)
 		c.sendError(err)
 		c.teardown()
 		return nil, fmt.Errorf("%v: %w", c, err)

@@ -145,6 +145,9 @@ func (r *Reader) FD() *FD {
 	return fd
 }
 
+// Unclaimed returns how many descriptors have arrived that no message has asked for yet.
+func (r *Reader) Unclaimed() int { return len(r.unclaimed) }
+
 func (r *Reader) closeClaimed() {
 	for i := range r.claims {
 		closeReceived(r.claimed[i].Take())

@@ -4,20 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"math/bits"
 	"slices"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/alloc"
 	"github.com/gsflinger/gsflinger/internal/protocol/wls"
 	"github.com/gsflinger/gsflinger/internal/wayland"
 	"github.com/gsflinger/gsflinger/protocol/wire"
 )
-
-// minMappingCharge is 1/4096 of a client's mapped bytes. The kernel also limits
-// the number of mappings, so small ones must not be free.
-const minMappingCharge = 128 << 10 << (5 * (bits.UintSize / 64))
 
 // shmFormat returns wl_shm's code for f, which is the fourcc but for two formats.
 func shmFormat(f gfx.Format) wls.ShmFormat {
@@ -46,10 +42,17 @@ func (s shm) CreatePool(r *wls.Shm, id *wls.ShmPool, fd *wire.FD, size int32) er
 	if size <= 0 {
 		return r.Errorf(wls.ShmErrorInvalidStride, "a pool cannot have %d bytes", size)
 	}
-	if err := id.Charge(wayland.FDs, 1); err != nil {
+	// Old clients use a file in XDG_RUNTIME_DIR, which in a container is often on disk.
+	if !r.Client().Trusted() {
+		if err := alloc.CheckSharedMemory(fd.Borrow()); err != nil {
+			return r.Errorf(wls.ShmErrorInvalidFD, "an untrusted user's pool %v", err)
+		}
+	}
+	file, err := r.Client().KeepFile(fd)
+	if err != nil {
 		return err
 	}
-	p := &pool{buffers: s.buffers, shm: r, fd: fd.Take()}
+	p := &pool{buffers: s.buffers, shm: r, fd: file}
 	id.Handle(p)
 	id.OnDestroy(p.close)
 	return p.remap(int(size))
@@ -68,8 +71,7 @@ type pool struct {
 type view struct {
 	*gfx.Mapping
 	writable bool
-	client   *wayland.Client
-	charge   int64
+	refund   func()
 	users    int
 }
 
@@ -78,23 +80,25 @@ func (v *view) release() {
 		return
 	}
 	if v.users--; v.users == 0 {
-		v.client.Refund(wayland.MappedBytes, v.charge)
+		v.refund()
 		v.Close()
 	}
 }
 
 func (p *pool) close() {
 	p.view.release()
+	p.shm.Client().Refund(wayland.FDs, 1)
 	_ = unix.Close(p.fd) // the descriptor is gone whatever close says
 }
 
 func (p *pool) remap(size int) error {
 	p.view.release()
 	p.view = nil
-	v := &view{client: p.shm.Client(), charge: max(int64(size), minMappingCharge), users: 1, writable: true}
-	if err := v.client.Charge(wayland.MappedBytes, v.charge); err != nil {
+	refund, err := wayland.ChargeAll(p.shm.Client(), wayland.Amounts{wayland.MappedBytes: int64(size), wayland.Mappings: 1})
+	if err != nil {
 		return err
 	}
+	v := &view{refund: refund, users: 1, writable: true}
 	// Only a capture writes to a client's buffer, so a read-only file will do.
 	mapping, err := gfx.Map(p.fd, 0, size, true)
 	if errors.Is(err, unix.EACCES) || errors.Is(err, unix.EPERM) {
@@ -102,10 +106,10 @@ func (p *pool) remap(size int) error {
 		mapping, err = gfx.Map(p.fd, 0, size, false)
 	}
 	if err != nil {
-		v.client.Refund(wayland.MappedBytes, v.charge)
+		refund()
 		return p.shm.Errorf(wls.ShmErrorInvalidFD, "wl_shm_pool: %v", err)
 	}
-	mapping.OnDetach = func() { v.client.Fail(p.truncated(mapping)) }
+	mapping.OnDetach = func() { p.shm.Client().Fail(p.truncated(mapping)) }
 	v.Mapping, p.view = mapping, v
 	return nil
 }

@@ -47,10 +47,11 @@ func (p *params) Add(r *wls.LinuxBufferParams, fd *wire.FD, index, offset, strid
 	case p.planes != [maxPlanes]*plane{} && modifier != p.modifier:
 		return r.Errorf(wls.LinuxBufferParamsErrorInvalidFormat, "plane %d has modifier %#x, and the others %#x", index, modifier, p.modifier)
 	}
-	if err := p.client.Charge(wayland.FDs, 1); err != nil {
+	file, err := p.client.KeepFile(fd)
+	if err != nil {
 		return err
 	}
-	p.planes[index], p.modifier = &plane{fd.Take(), int64(offset), int64(stride)}, modifier
+	p.planes[index], p.modifier = &plane{file, int64(offset), int64(stride)}, modifier
 	return nil
 }
 
@@ -108,10 +109,12 @@ func (p *params) build(r *wls.LinuxBufferParams, size image.Point, format gfx.Fo
 	if flags != 0 {
 		return nil, refusal{fmt.Errorf("flags %#x: upside-down and interlaced buffers are not supported", uint32(flags))}
 	}
-	if err := p.client.Charge(wayland.MappedBytes, bytes); err != nil {
+	refund, err := wayland.ChargeAll(p.client, wayland.Amounts{wayland.MappedBytes: bytes, wayland.Mappings: int64(planes)})
+	if err != nil {
 		return nil, err
 	}
-	b := p.takeBuffer(size, format, bytes)
+	b := p.takeBuffer(size, format)
+	b.OnClose(refund)
 	if err := p.manager.options.Screens.Renderer().Import(b); err != nil {
 		b.Close()
 		return nil, refusal{err}
@@ -140,7 +143,7 @@ func (p *params) checkShape(r *wls.LinuxBufferParams, size image.Point, format g
 	return n, nil
 }
 
-// checkBounds returns where a plane ends. Only the driver knows the size of the planes that a modifier adds.
+// checkBounds returns where a plane ends, padding included. Only the driver knows the size of the planes that a modifier adds.
 func (p *params) checkBounds(r *wls.LinuxBufferParams, index int, size image.Point, format gfx.Format) (int64, error) {
 	q := p.planes[index]
 	// First, because another kind of file could be cut short later, or block whoever touches it.
@@ -160,7 +163,7 @@ func (p *params) checkBounds(r *wls.LinuxBufferParams, index int, size image.Poi
 		return 0, r.Errorf(wls.LinuxBufferParamsErrorOutOfBounds,
 			"plane %d: %d rows of %d bytes at offset %d and stride %d do not fit %d bytes", index, rows, rowBytes, q.offset, q.stride, length)
 	}
-	return end, nil
+	return min(length, q.offset+q.stride*int64(rows)), nil
 }
 
 func isDMABuf(fd int) bool {
@@ -168,8 +171,8 @@ func isDMABuf(fd int) bool {
 	return unix.Fstatfs(fd, &fs) == nil && fs.Type == unix.DMA_BUF_MAGIC
 }
 
-// takeBuffer moves the planes, and what they are charged, into a buffer.
-func (p *params) takeBuffer(size image.Point, format gfx.Format, chargedBytes int64) *gfx.Buffer {
+// takeBuffer moves the planes, and the charge for their descriptors, into a buffer.
+func (p *params) takeBuffer(size image.Point, format gfx.Format) *gfx.Buffer {
 	b := &gfx.Buffer{Size: size, Format: format, Modifier: p.modifier, DMABuf: true}
 	for _, q := range p.planes {
 		if q != nil {
@@ -178,10 +181,7 @@ func (p *params) takeBuffer(size image.Point, format gfx.Format, chargedBytes in
 	}
 	clear(p.planes[:])
 	client := p.client
-	b.OnClose(func() {
-		client.Refund(wayland.FDs, int64(len(b.Planes)))
-		client.Refund(wayland.MappedBytes, chargedBytes)
-	})
+	b.OnClose(func() { client.Refund(wayland.FDs, int64(len(b.Planes))) })
 	return b
 }
 

@@ -102,11 +102,12 @@ func (p *params) Add(r *wls.GsBufferParams, fd *wire.FD, offset, stride uint32) 
 	case len(p.pixels.Planes) == maxPlanes:
 		return r.Errorf(wls.GsBufferParamsErrorTooManyPlanes, "a buffer has at most %d planes", maxPlanes)
 	}
-	if err := p.client.Charge(wayland.FDs, 1); err != nil {
+	file, err := p.client.KeepFile(fd)
+	if err != nil {
 		return err
 	}
 	// What is too large for an int32 comes out negative, and is refused with the rest.
-	p.pixels.Planes = append(p.pixels.Planes, gfx.Plane{FD: fd.Take(), Offset: int(int32(offset)), Stride: int(int32(stride))})
+	p.pixels.Planes = append(p.pixels.Planes, gfx.Plane{FD: file, Offset: int(int32(offset)), Stride: int(int32(stride))})
 	return nil
 }
 

@@ -10,9 +10,6 @@ import (
 	"github.com/gsflinger/gsflinger/internal/wayland"
 )
 
-// MaxChoreographers is how many a client may have. Each can cost a wake-up in every frame.
-const MaxChoreographers = 256
-
 // choreographer serves gs_choreographer.
 type choreographer struct {
 	resource  *wls.GsChoreographer
@@ -23,8 +20,8 @@ type choreographer struct {
 }
 
 func (c composer) CreateChoreographer(_ *wls.GsComposer, id *wls.GsChoreographer, follows *wls.GsLayer) error {
-	if len(c.choreographers) >= MaxChoreographers {
-		return &wayland.LimitError{What: "choreographers", Max: MaxChoreographers}
+	if err := id.Charge(wayland.Choreographers, 1); err != nil {
+		return err
 	}
 	n := &choreographer{resource: id, follows: layerOf(follows)}
 	n.pacer = c.Screens.NewPacer(n.vsync)

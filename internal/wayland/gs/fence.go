@@ -56,7 +56,7 @@ func (w *fenceWait) signalled() {
 func (w *fenceWait) stalled() {
 	if s := w.session; !s.stallReported {
 		s.stallReported = true
-		s.Server.Log().Warn("a client's frames are held up by a fence that has not signalled", "client", s.client, "after", stallAfter)
+		s.client.Warn("a client's frames are held up by a fence that has not signalled", "after", stallAfter)
 	}
 }
 

@@ -39,7 +39,7 @@ func TestPassingALimitEndsTheClientWithAnErrorThatNamesIt(t *testing.T) {
 	}
 	for limit, flood := range map[string]func(*app){
 		"queued transactions": func(a *app) { repeat(8193, func() { a.tx.Apply(0) }) },
-		"choreographers":      func(a *app) { repeat(gs.MaxChoreographers+1, func() { a.composer.CreateChoreographer(nil, nil) }) },
+		"choreographers":      func(a *app) { repeat(257, func() { a.composer.CreateChoreographer(nil, nil) }) },
 		"changes to layers": func(a *app) {
 			var layers []*handle
 			repeat(128, func() { layers = append(layers, a.layer(wlc.GsComposerKindContainer, nil)) })

@@ -200,6 +200,12 @@ func (p *producer) grant(slots *bq.Producer) error {
 }
 
 func (p *producer) SetFence(_ *wls.GsProducer, fd *wire.FD) error {
+	file, err := p.session.client.TakeFile(fd)
+	if err != nil {
+		return err
+	}
+	p.next.Fence.Close()
+	p.next.Fence = gfx.NewFence(file)
 	// The queue closes fences without telling, but it holds at most one for each slot.
 	if p.fenceFDs <= bq.NumSlots {
 		if err := p.session.client.Charge(wayland.FDs, 1); err != nil {
@@ -207,8 +213,6 @@ func (p *producer) SetFence(_ *wls.GsProducer, fd *wire.FD) error {
 		}
 		p.fenceFDs++
 	}
-	p.next.Fence.Close()
-	p.next.Fence = gfx.NewFence(fd.Take())
 	return nil
 }
 

@@ -111,7 +111,11 @@ func (t *transaction) SetAcquireFence(r *wls.GsTransaction, fd *wire.FD) error {
 	if b.fenced {
 		return r.Errorf(wls.GsTransactionErrorBadFence, "the buffer has a fence already")
 	}
-	gate, err := b.use.fence.start(t.session, gfx.NewFence(fd.Take()))
+	file, err := t.client.TakeFile(fd)
+	if err != nil {
+		return err
+	}
+	gate, err := b.use.fence.start(t.session, gfx.NewFence(file))
 	b.Gate, b.fenced = gate, true
 	return err
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gsflinger/gsflinger/internal/layer"
 	"github.com/gsflinger/gsflinger/internal/protocol/wls"
+	"github.com/gsflinger/gsflinger/internal/wayland"
 	"github.com/gsflinger/gsflinger/internal/wm"
 )
 
@@ -13,23 +14,72 @@ import (
 type windowLists struct {
 	*Service
 	lists  []*wls.GsWindowList
-	listed map[*wm.Window][]*wls.GsListedWindow
+	listed map[*wm.Window][]entry
+	behind map[*wayland.Client]bool
 	homes  map[*wm.Window]*layer.Layer // where the window manager put each container
 }
 
+// entry is a window in one list. It stays when its client destroys it, so that
+// the window is not announced twice.
+type entry struct {
+	*wls.GsListedWindow
+	list *wls.GsWindowList
+}
+
 func newWindowLists(s *Service) *windowLists {
-	l := &windowLists{Service: s, listed: map[*wm.Window][]*wls.GsListedWindow{}, homes: map[*wm.Window]*layer.Layer{}}
+	l := &windowLists{
+		Service: s, listed: map[*wm.Window][]entry{}, behind: map[*wayland.Client]bool{}, homes: map[*wm.Window]*layer.Layer{},
+	}
 	s.Windows.Observe(wm.Observer{Mapped: l.mapped, Changed: l.changed, Unmapped: l.unmapped})
 	return l
 }
 
 func (l *windowLists) bind(r *wls.GsWindowList) error {
 	l.lists = append(l.lists, r)
-	r.OnDestroy(func() { l.lists = without(l.lists, r) })
+	r.OnDestroy(func() {
+		l.lists = without(l.lists, r)
+		l.prune(l.Windows.Windows()...)
+	})
 	for _, w := range l.Windows.Windows() {
 		l.announce(r, w)
 	}
 	return nil
+}
+
+// keepsUp reports whether a list's client may be sent news. Other clients can
+// make news without limit, which must not overfill this one's queue, so one that
+// is far behind is told only how things stand once it has caught up.
+func (l *windowLists) keepsUp(c *wayland.Client) bool {
+	if !c.Unresponsive() {
+		return true
+	}
+	if !l.behind[c] {
+		l.behind[c] = true
+		var drained, gone wayland.Hook
+		gone = c.OnDestroy(func() { delete(l.behind, c) })
+		drained = c.OnDrain(func() {
+			drained.Cancel()
+			gone.Cancel()
+			delete(l.behind, c)
+			l.catchUp(c)
+		})
+	}
+	return false
+}
+
+func (l *windowLists) catchUp(c *wayland.Client) {
+	for _, w := range l.Windows.Windows() {
+		for _, e := range l.listed[w] {
+			if e.Client() == c {
+				describeWindow(e.GsListedWindow, w)
+			}
+		}
+		for _, list := range l.lists {
+			if list.Client() == c && !slices.ContainsFunc(l.listed[w], func(e entry) bool { return e.list == list }) {
+				l.announce(list, w)
+			}
+		}
+	}
 }
 
 func without[T comparable](s []T, v T) []T {
@@ -42,13 +92,18 @@ func (l *windowLists) announce(list *wls.GsWindowList, w *wm.Window) {
 		return
 	}
 	r.Handle(listedWindow{l.Service, w.Container(), l.homes[w]})
-	l.listed[w] = append(l.listed[w], r)
-	r.OnDestroy(func() {
-		if others, mapped := l.listed[w]; mapped {
-			l.listed[w] = without(others, r)
-		}
-	})
+	l.listed[w] = append(l.listed[w], entry{r, list})
+	r.OnDestroy(func() { l.prune(w) })
 	describeWindow(r, w)
+}
+
+// prune forgets the entries that have been destroyed, as have their lists.
+func (l *windowLists) prune(windows ...*wm.Window) {
+	for _, w := range windows {
+		if entries, mapped := l.listed[w]; mapped {
+			l.listed[w] = slices.DeleteFunc(entries, func(e entry) bool { return !e.Alive() && !e.list.Alive() })
+		}
+	}
 }
 
 func describeWindow(r *wls.GsListedWindow, w *wm.Window) {
@@ -62,13 +117,17 @@ func describeWindow(r *wls.GsListedWindow, w *wm.Window) {
 func (l *windowLists) mapped(w *wm.Window) {
 	l.homes[w] = w.Container().Parent()
 	for _, list := range l.lists {
-		l.announce(list, w)
+		if l.keepsUp(list.Client()) {
+			l.announce(list, w)
+		}
 	}
 }
 
 func (l *windowLists) changed(w *wm.Window) {
 	for _, r := range l.listed[w] {
-		describeWindow(r, w)
+		if r.Alive() && l.keepsUp(r.Client()) {
+			describeWindow(r.GsListedWindow, w)
+		}
 	}
 }
 

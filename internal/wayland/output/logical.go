@@ -3,7 +3,10 @@ package output
 import (
 	"github.com/gsflinger/gsflinger/internal/protocol/wls"
 	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/wayland"
 )
+
+const maxLogicalOutputs = 64
 
 // logicalOutputs serves xdg-output.
 type logicalOutputs struct{ *Outputs }
@@ -12,6 +15,9 @@ func (o logicalOutputs) GetXdgOutput(_ *wls.XdgOutputManager, id *wls.XdgOutput,
 	b := o.bound[output]
 	if b.screen == nil {
 		return nil
+	}
+	if len(b.logical) == maxLogicalOutputs {
+		return &wayland.LimitError{What: "xdg_output objects for one wl_output", Max: maxLogicalOutputs}
 	}
 	b.logical = append(b.logical, id)
 	id.OnDestroy(func() { b.logical = without(b.logical, id) })

@@ -68,7 +68,7 @@ func (o *Outputs) ScreenOf(r *wls.Output) *screen.Screen {
 func (o *Outputs) Resources(client *wayland.Client, s *screen.Screen) func(yield func(*wls.Output) bool) {
 	return func(yield func(*wls.Output) bool) {
 		for _, b := range o.clients[client] {
-			if b.screen == s && s != nil && !yield(b.resource) {
+			if !client.Alive() || b.screen == s && s != nil && !yield(b.resource) {
 				return
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/gsflinger/gsflinger/internal/layer"
 	"github.com/gsflinger/gsflinger/internal/protocol/wls"
 	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/wayland"
 	"github.com/gsflinger/gsflinger/internal/wayland/surface"
 	"github.com/gsflinger/gsflinger/internal/wm"
 )
@@ -34,7 +35,7 @@ func (h layerShell) GetLayerSurface(r *wls.WlrLayerShell, id *wls.WlrLayerSurfac
 	case s.HasBuffer():
 		return r.Errorf(wls.WlrLayerShellErrorAlreadyConstructed, "%v already has a buffer", resource)
 	}
-	if err := sh.admit(&id.Resource); err != nil {
+	if err := id.Charge(wayland.Windows, 1); err != nil {
 		return err
 	}
 	p.window = sh.Manager.NewWindow(p, s.Layer())

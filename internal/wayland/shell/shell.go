@@ -37,14 +37,13 @@ type Options struct {
 type Shell struct {
 	Options
 	panels   map[*panel]struct{}
-	windows  map[*wayland.Client]int // toplevels, popups and panels
-	grabs    []*popup                // bottom first; each is the parent of the next
+	grabs    []*popup // bottom first; each is the parent of the next
 	keyboard *surface.Surface
 }
 
 // New offers the shell's globals. Everything it holds goes with the clients.
 func New(o Options) *Shell {
-	sh := &Shell{Options: o, panels: map[*panel]struct{}{}, windows: map[*wayland.Client]int{}}
+	sh := &Shell{Options: o, panels: map[*panel]struct{}{}}
 	wayland.AddGlobal(o.Server, 5, wayland.Everyone, sh.bindWmBase)
 	wayland.AddGlobal(o.Server, 1, wayland.Everyone, xdgDecorations{}.bind)
 	wayland.AddGlobal(o.Server, 1, wayland.Everyone, kdeDecorations{o.Manager}.bind)
@@ -56,24 +55,6 @@ func New(o Options) *Shell {
 		o.Seat.OnPress(sh.pressed)
 	}
 	return sh
-}
-
-// maxWindows bounds the work that one client can cause at each change of the arrangement.
-const maxWindows = 256
-
-// admit counts a window against its client for as long as r lives.
-func (sh *Shell) admit(r *wayland.Resource) error {
-	c := r.Client()
-	if sh.windows[c] == maxWindows {
-		return &wayland.LimitError{What: "windows and popups", Max: maxWindows}
-	}
-	sh.windows[c]++
-	r.OnDestroy(func() {
-		if sh.windows[c]--; sh.windows[c] == 0 {
-			delete(sh.windows, c)
-		}
-	})
-	return nil
 }
 
 // toleratesEarlyBuffers reports whether a buffer may come before the first

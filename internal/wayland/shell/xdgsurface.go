@@ -40,7 +40,7 @@ func (x *xdgSurface) adopt(role xdgRole, r *wayland.Resource) error {
 	if !x.surface.Resource.Alive() {
 		return x.base.resource.Errorf(wls.XdgWmBaseErrorInvalidSurfaceState, "the wl_surface of %v has been destroyed", x.resource)
 	}
-	if err := x.base.shell.admit(r); err != nil {
+	if err := r.Charge(wayland.Windows, 1); err != nil {
 		return err
 	}
 	x.role, x.constructed, x.configured = role, true, false

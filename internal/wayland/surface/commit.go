@@ -103,10 +103,14 @@ func (s *Surface) flush() error {
 	if s.tx.Empty() {
 		return nil
 	}
-	if err := s.Client().Charge(wayland.QueuedTransactions, 1); err != nil {
-		return err
+	// A commit that changes many subsurfaces takes the memory of many.
+	const changesPerPlace = 32
+	for range 1 + s.tx.Len()/changesPerPlace {
+		if err := s.Client().Charge(wayland.QueuedTransactions, 1); err != nil {
+			return err
+		}
+		s.tx.Observe(queueRefund{s.Client()})
 	}
-	s.tx.Observe(queueRefund{s.Client()})
 	s.Apply(&s.tx)
 	return nil
 }

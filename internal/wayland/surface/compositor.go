@@ -66,7 +66,7 @@ func (c *Compositor) CreateSurface(_ *wls.Compositor, r *wls.Surface) error {
 		Name: "wl_surface", Kind: layer.KindBuffer, Owner: Owner(r.Client()), Flags: layer.Hidden | layer.Unclipped,
 	})
 	if errors.Is(err, layer.ErrTooManyLayers) {
-		return errors.Join(err, &wayland.LimitError{What: "layers in the server", Max: layer.MaxLayers})
+		return wayland.OutOfRoom(err)
 	} else if err != nil {
 		return fmt.Errorf("create a surface: %w", err)
 	}

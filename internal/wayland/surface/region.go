@@ -16,11 +16,14 @@ const maxRegionRects = 1024
 type region struct {
 	pixels   compose.Region
 	snapshot []image.Rectangle // shared by all who asked since the last change
+	charged  int               // the most rectangles it has had, as it keeps the room
 }
 
 // CreateRegion implements wls.CompositorHandler.
 func (*Compositor) CreateRegion(_ *wls.Compositor, r *wls.Region) error {
-	r.Handle(new(region))
+	g := new(region)
+	r.Handle(g)
+	r.OnDestroy(func() { r.Client().Refund(wayland.RegionRects, int64(g.charged)) })
 	return nil
 }
 
@@ -37,21 +40,26 @@ func RegionRects(r *wls.Region) []image.Rectangle {
 	return g.snapshot
 }
 
-func (g *region) Add(_ *wls.Region, x, y, width, height int32) error {
+func (g *region) Add(r *wls.Region, x, y, width, height int32) error {
 	g.pixels.Add(Rect(x, y, width, height))
-	return g.changed()
+	return g.changed(r)
 }
 
-func (g *region) Subtract(_ *wls.Region, x, y, width, height int32) error {
+func (g *region) Subtract(r *wls.Region, x, y, width, height int32) error {
 	g.pixels.Subtract(Rect(x, y, width, height))
-	return g.changed()
+	return g.changed(r)
 }
 
-func (g *region) changed() error {
+func (g *region) changed(r *wls.Region) error {
 	g.snapshot = nil
-	if len(g.pixels.Rects()) > maxRegionRects {
+	n := len(g.pixels.Rects())
+	if n > maxRegionRects {
 		return &wayland.LimitError{What: "rectangles in a region", Max: maxRegionRects}
 	}
+	if err := r.Client().Charge(wayland.RegionRects, int64(max(n-g.charged, 0))); err != nil {
+		return err
+	}
+	g.charged = max(g.charged, n)
 	return nil
 }
 
