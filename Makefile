@@ -52,12 +52,12 @@ fmt: ## Check the formatting
 	gofmt -l . | { ! sed 's/^/needs gofmt: /' | grep .; }
 
 vet: ## Run go vet, with and without the window back end
-	@scripts/setup build wayland
+	@scripts/setup build wayland wlcs
 	go vet -tags $(TEST_TAGS) ./...
 	go vet -tags nowindow ./cmd/...
 
 lint: ## Run golangci-lint and shellcheck
-	@scripts/setup build wayland lint
+	@scripts/setup build wayland wlcs lint
 	golangci-lint run --allow-parallel-runners ./...
 	grep -rlIE '^#!.*(/| )(ba)?sh$$' .ci */ --exclude-dir=bin --exclude-dir=dist | xargs shellcheck
 

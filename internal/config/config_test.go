@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -267,7 +268,12 @@ func TestScheduleCovers(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	f.Add(must(os.ReadFile(fullPath)))
+	// One seed for each table. The keymap stays out, since compiling one is slow.
+	full := regexp.MustCompile(`(?m)^keyboard_.*\n`).ReplaceAll(must(os.ReadFile(fullPath)), nil)
+	f.Add(full)
+	for table := range bytes.SplitSeq(full, []byte("\n\n")) {
+		f.Add(table)
+	}
 	f.Add([]byte("\xff\xfea\x00=\x001\x00"))
 	for file := range faults {
 		f.Add([]byte(file))
