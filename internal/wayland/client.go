@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -39,6 +38,7 @@ type Client struct {
 	lastRead gfx.Time // when the socket last took anything
 
 	objects    table
+	remains    []Object // after the connection has closed, those still to destroy, newest first
 	display    display
 	registries []*registry
 	party      *party
@@ -105,33 +105,11 @@ func (c *Client) Fail(err error) {
 }
 
 // Disconnect ends the connection. The resources are destroyed later in this
-// turn, so the caller need not fear being called back.
+// turn or the next few, so the caller need not fear being called back.
 func (c *Client) Disconnect() {
 	if !c.ended {
 		c.ended = true
 		c.server.loop.Defer(c.teardown)
-	}
-}
-
-func (c *Client) teardown() {
-	if c.socket < 0 {
-		return
-	}
-	_ = c.event.Flush(c.socket) // a parting error is sent if there is room, and not waited for
-	c.event.Discard()
-	c.request.Close()
-	c.party.withdraw(c)
-	c.watch.Close()
-	_ = unix.Close(c.socket) // the descriptor is gone whatever close says
-	c.socket, c.ended, c.registries = -1, true, nil
-	c.server.clients = slices.DeleteFunc(c.server.clients, func(other *Client) bool { return other == c })
-	for _, o := range c.objects.newestFirst() {
-		o.resource().Destroy()
-	}
-	c.objects = table{}
-	c.onDestroy.fireOnce()
-	for _, q := range [...]Quota{UnsentBytes, UnsentFDs, UnclaimedFDs, Connections} {
-		c.Refund(q, c.Used(q))
 	}
 }
 

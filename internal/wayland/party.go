@@ -39,7 +39,7 @@ type party struct {
 	id     partyID
 
 	budget  budget
-	backlog []*Client   // those with requests that were read and await their turn
+	backlog []*Client   // those with requests to serve, or objects to destroy, in a later turn
 	resume  *loop.Timer // armed while there is a backlog
 }
 

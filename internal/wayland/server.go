@@ -110,7 +110,7 @@ func (s *Server) Close() {
 	}
 	s.listeners = nil
 	for _, c := range slices.Backward(s.Clients()) {
-		c.teardown()
+		c.teardownNow()
 	}
 }
 
@@ -182,7 +182,7 @@ func (s *Server) AdoptAs(socket int, peer Credentials) (*Client, error) {
 	if err != nil {
 		c.Warn("refused a client", "error", err)
 		c.sendError(err)
-		c.teardown()
+		c.teardownNow()
 		return nil, fmt.Errorf("%v: %w", c, err)
 	}
 	s.clients = append(s.clients, c)

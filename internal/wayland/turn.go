@@ -49,10 +49,10 @@ func (p *party) serveBacklog() {
 	for b := p.currentBudget(); len(p.backlog) > 0 && !b.spent(); {
 		c := p.backlog[0]
 		p.backlog, c.waiting = slices.Delete(p.backlog, 0, 1), false
-		if c.serve(b) {
-			c.listen()
-		} else {
+		if !c.serve(b) {
 			p.postpone(c)
+		} else if !c.ended {
+			c.listen()
 		}
 		c.holdUnclaimed()
 	}
@@ -67,8 +67,11 @@ func (p *party) withdraw(c *Client) {
 	}
 }
 
-// serve reports false if the budget ran out before the requests did.
+// serve reports false if the budget ran out before the work did.
 func (c *Client) serve(b *budget) bool {
+	if c.socket < 0 {
+		return c.dismantle(b)
+	}
 	clock := c.server.loop
 	for last := clock.ReadClock(); !c.ended; {
 		if b.spent() {

@@ -56,7 +56,8 @@ func (w *Window) covered() bool {
 }
 
 // shutOut reports whether w is a stranger's, and lies wholly under the boxes of
-// other users' apps and what stands in for them. The user cannot mean it to have input.
+// other users' apps and what stands in for them. It is then hidden, so that it
+// gets no input, does not show through, and adds nothing to the cost of a frame.
 func (w *Window) shutOut() bool {
 	if !w.stranger() || w.want.fitting == unscaled {
 		return false
@@ -64,7 +65,7 @@ func (w *Window) shutOut() bool {
 	var bare compose.Region
 	bare.Add(w.want.area)
 	hide := func(s spot) {
-		if s.shown && s.stack == w.want.stack {
+		if s.shown && s.opacity == 1 && s.stack == w.want.stack {
 			bare.Subtract(s.area)
 		}
 	}

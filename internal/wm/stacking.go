@@ -63,12 +63,12 @@ func (z *Zone) coverHeight() height {
 	return height{band: bandApplication, z: z.at.z, group: slices.Index(z.manager.zones, z)}
 }
 
-// inputFlags keeps from a stranger the touches that another app does not take:
+// frameFlags keeps from a stranger the touches that another app does not take:
 // those on the bars beside it, or on its last frame while it restarts.
-func (w *Window) inputFlags() layer.Flags {
+func (w *Window) frameFlags() layer.Flags {
 	switch {
 	case w.shutOut():
-		return layer.Untouchable
+		return layer.Hidden
 	case w.stranger():
 		return layer.Guest
 	}
@@ -91,7 +91,7 @@ func (m *Manager) restack() {
 	}
 	for _, w := range m.windows {
 		if w.Mapped() {
-			entries = append(entries, entry{w.frame, w.slot, w.height(w.slot.z), w.inputFlags()})
+			entries = append(entries, entry{w.frame, w.slot, w.height(w.slot.z), w.frameFlags()})
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int { return a.height.compare(b.height) })
@@ -107,7 +107,7 @@ func (m *Manager) restack() {
 			tx.Hide(e.frame)
 			continue
 		}
-		tx.SetFlags(e.frame, e.flags, layer.Hidden|layer.Untouchable|layer.Guest)
+		tx.SetFlags(e.frame, e.flags, layer.Hidden|layer.Guest)
 		tx.Reparent(e.frame, d.root)
 		tx.SetZ(e.frame, int32(i))
 		tx.SetAlpha(e.frame, e.slot.opacity)

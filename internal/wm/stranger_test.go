@@ -85,6 +85,13 @@ func TestAStrangerUnderSeveralZonesGetsNoKeysAndCannotKeepTheScreenOn(t *testing
 	want(false)
 }
 
+func TestAStrangerDoesNotShowThroughATranslucentApp(t *testing.T) {
+	k := newKiosk(t)
+	k.lurker()
+	k.start("app", 0x80008000)
+	k.WantNext(pixels{centre: 0xff008000})
+}
+
 func TestAStrangerThatNeverRedrawsHoldsUpNoLayoutSwitch(t *testing.T) {
 	k := newKiosk(t, "app")
 	k.arrange(0, place{"app": everywhere})

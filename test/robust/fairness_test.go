@@ -255,3 +255,25 @@ func TestClientsCannotFloodTheLog(t *testing.T) {
 		t.Errorf("the next line is %q", line)
 	}
 }
+
+func TestAClientWithManyObjectsIsDestroyedALittleAtATime(t *testing.T) {
+	k := kioskServer(t, flinger.Options{})
+	s, g := k.server, newGlutton(t, k.server, untrustedUser)
+	g.objects(5000)
+	var left, mostInATurn int64
+	s.Do(func() {
+		c := s.Wayland.Clients()[1]
+		left = c.Used(wayland.Objects)
+		s.Loop.BeforeSleep(func() {
+			now := c.Used(wayland.Objects)
+			left, mostInATurn = now, max(mostInATurn, left-now)
+		})
+	})
+	g.Close()
+	k.wantFrame()
+	s.Do(func() {
+		if left != 0 || mostInATurn > 1024 {
+			t.Errorf("%d objects went in one turn, and %d are left", mostInATurn, left)
+		}
+	})
+}

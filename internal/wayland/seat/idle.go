@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/gsflinger/gsflinger/gfx"
-	"github.com/gsflinger/gsflinger/internal/layer"
 	"github.com/gsflinger/gsflinger/internal/loop"
 	"github.com/gsflinger/gsflinger/internal/protocol/wls"
 	"github.com/gsflinger/gsflinger/internal/wayland"
@@ -85,9 +84,8 @@ func (a *activity) count(r *wayland.Resource) error {
 }
 
 func visible(s *surface.Surface) bool {
-	place, shown := s.Layer().Place()
-	// An untrusted user's window is untouchable while it lies under another's app.
-	return shown && place.Flags&layer.Untouchable == 0 && s.Mapped() && s.Resource.Alive()
+	_, shown := s.Layer().Place()
+	return shown && s.Mapped() && s.Resource.Alive()
 }
 
 func (a *activity) updateInhibition() {
