@@ -165,6 +165,29 @@ func useQEMUDevices(t *testing.T, vm *vmtest.VM, app *listeningApp, at image.Poi
 	app.want("key 30 1", "key 30 0")
 }
 
+// awaitCapsLock waits until the lamp of QEMU's keyboard is as wanted.
+func awaitCapsLock(t *testing.T, want string) {
+	t.Helper()
+	vmtest.Await(t, func() error {
+		lamps, _ := filepath.Glob("/sys/bus/virtio/drivers/virtio_input/virtio*/input/input*/*::capslock/brightness") // the pattern is sound
+		if len(lamps) == 0 {
+			return errors.New("no keyboard has a Caps Lock lamp")
+		}
+		got, err := os.ReadFile(lamps[0])
+		if err == nil && strings.TrimSpace(string(got)) != want {
+			err = fmt.Errorf("the Caps Lock lamp is %q, want %s", got, want)
+		}
+		return err
+	})
+}
+
+func pressCapsLock(t *testing.T, vm *vmtest.VM, app *listeningApp) {
+	t.Helper()
+	sendKeysThroughQEMU(t, vm, true, "caps_lock")
+	sendKeysThroughQEMU(t, vm, false, "caps_lock")
+	app.want("key 58 1", "key 58 0")
+}
+
 // replugQEMUDevices has the kernel remove their nodes and make new ones, and returns how many.
 func replugQEMUDevices(t *testing.T) int {
 	const driver = "/sys/bus/virtio/drivers/virtio_input/"
@@ -182,8 +205,13 @@ func TestKernelInputReachesAnAppAcrossReplugging(t *testing.T) {
 	vmtest.Run(t, vmtest.Virtio, func(t *testing.T, vm *vmtest.VM) {
 		app := startListeningApp(t, vm, "--allow-vt-switch")
 		useQEMUDevices(t, vm, app, image.Pt(1000, 200))
+		pressCapsLock(t, vm, app)
+		awaitCapsLock(t, "1")
 		plugs := replugQEMUDevices(t)
 		app.awaitPlugs(plugs)
+		awaitCapsLock(t, "1")
+		pressCapsLock(t, vm, app)
+		awaitCapsLock(t, "0")
 		useQEMUDevices(t, vm, app, image.Pt(300, 700))
 		visitAnotherTerminal(t, vm, app)
 		app.awaitPlugs(plugs + 1) // by when the log has every removal

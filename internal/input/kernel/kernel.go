@@ -6,6 +6,7 @@ import (
 	"log/slog"
 
 	"github.com/gsflinger/gsflinger/internal/input"
+	"github.com/gsflinger/gsflinger/internal/input/xkb"
 	"github.com/gsflinger/gsflinger/internal/loop"
 	"github.com/gsflinger/gsflinger/internal/seat"
 )
@@ -15,13 +16,20 @@ type Options struct {
 	Loop *loop.Loop
 	Log  *slog.Logger
 	Seat *seat.Seat
-	Sink input.Sink
+	Sink Sink
+}
+
+// Sink takes the events, and knows what the keyboards' lamps should show.
+type Sink interface {
+	input.Sink
+	Locks() xkb.Mask
 }
 
 // source is the part of libinput's context in use here.
 type source interface {
 	FD() int
 	Dispatch() error
+	ShowLocks(xkb.Mask)
 	Suspend()
 	Resume() error
 	Close()
@@ -31,6 +39,7 @@ type source interface {
 type Devices struct {
 	log           *slog.Logger
 	source        source
+	sink          Sink
 	watch         *loop.Watch
 	stopObserving func()
 }
@@ -42,7 +51,7 @@ func Open(o Options) (*Devices, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Devices{log: o.Log, source: source}
+	d := &Devices{log: o.Log, source: source, sink: o.Sink}
 	if d.watch, err = o.Loop.Watch(source.FD(), loop.Readable, func(loop.Events) { d.dispatch() }); err != nil {
 		source.Close()
 		return nil, err
@@ -59,6 +68,7 @@ func (d *Devices) dispatch() {
 	if err := d.source.Dispatch(); err != nil {
 		d.log.Warn("input was lost", "error", err)
 	}
+	d.source.ShowLocks(d.sink.Locks())
 }
 
 func (d *Devices) setActive(active bool) {

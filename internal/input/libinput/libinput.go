@@ -21,6 +21,7 @@ import (
 	"unsafe"
 
 	"github.com/gsflinger/gsflinger/internal/input"
+	"github.com/gsflinger/gsflinger/internal/input/xkb"
 )
 
 // Host is what a Context needs from its owner.
@@ -40,6 +41,7 @@ type Context struct {
 	host    Host
 	handle  cgo.Handle
 	devices map[*C.struct_libinput_device]*input.Device
+	lamps   C.enum_libinput_led
 }
 
 // Open opens the seat's devices. The first Dispatch reports them.
@@ -68,6 +70,24 @@ func (c *Context) Dispatch() error {
 		return fmt.Errorf("read input: %w", syscall.Errno(-status))
 	}
 	return nil
+}
+
+// ShowLocks lights Caps Lock and Num Lock on every keyboard, and on those plugged in later.
+func (c *Context) ShowLocks(locked xkb.Mask) {
+	var lamps C.enum_libinput_led
+	if locked&xkb.CapsLock != 0 {
+		lamps |= C.LIBINPUT_LED_CAPS_LOCK
+	}
+	if locked&xkb.NumLock != 0 {
+		lamps |= C.LIBINPUT_LED_NUM_LOCK
+	}
+	if lamps == c.lamps {
+		return
+	}
+	c.lamps = lamps
+	for device := range c.devices {
+		C.libinput_device_led_update(device, lamps)
+	}
 }
 
 // Suspend closes the devices. The next Dispatch reports that they have gone.

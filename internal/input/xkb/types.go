@@ -16,10 +16,12 @@ type Mask uint32
 
 // The modifiers have these bits in every keymap.
 const (
-	Shift   Mask = 1 << 0
-	Control Mask = 1 << 2
-	Alt     Mask = 1 << 3
-	Super   Mask = 1 << 6
+	Shift    Mask = 1 << 0
+	CapsLock Mask = 1 << 1
+	Control  Mask = 1 << 2
+	Alt      Mask = 1 << 3
+	NumLock  Mask = 1 << 4
+	Super    Mask = 1 << 6
 )
 
 // Modifiers is a keyboard's state, as Wayland carries it.
