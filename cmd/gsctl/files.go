@@ -2,12 +2,12 @@ package main
 
 import (
 	"bufio"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"strconv"
 )
 
 // writeFile writes to path, or to standard output if that is "-". A failure
@@ -20,7 +20,8 @@ func writeFile(path string, write func(io.Writer) error) error {
 	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
 		return create(path, os.O_TRUNC, write)
 	}
-	partial := filepath.Join(filepath.Dir(path), ".gsctl-"+strconv.Itoa(os.Getpid())+".partial")
+	// Not the pid, which containers that share a directory also share.
+	partial := filepath.Join(filepath.Dir(path), ".gsctl-"+rand.Text()+".partial")
 	err := create(partial, os.O_EXCL, write)
 	if err == nil {
 		err = os.Rename(partial, path)

@@ -60,7 +60,7 @@ type scrollCommand struct {
 }
 
 func (c *scrollCommand) Run(s *server) error {
-	n := int16(c.Clicks)
+	n := int(c.Clicks)
 	args := map[string]control.ScrollArgs{"up": {Down: -n}, "down": {Down: n}, "left": {Right: -n}, "right": {Right: n}}[c.Direction]
 	args.Spot = control.Spot(c.At)
 	_, err := call(s, control.Scroll, args)

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -29,14 +29,12 @@ func (c *statusCommand) Run(s *server) error {
 		return err
 	}
 	if c.JSON {
-		encoder := json.NewEncoder(os.Stdout)
-		encoder.SetIndent("", "  ")
-		err = encoder.Encode(report)
+		err = logs.WriteJSON(os.Stdout, report, "  ")
 	} else {
 		_, err = fmt.Print(report.Text())
 	}
 	if err == nil && !report.Healthy {
-		return exitStatus(1)
+		return errReported
 	}
 	return err
 }
@@ -54,12 +52,19 @@ func (reloadCommand) Run(s *server) error {
 	for fault := range strings.SplitSeq(err.Error(), "\n") {
 		fmt.Fprintln(os.Stderr, "gsctl:", logs.Plain(fault))
 	}
-	return exitStatus(1)
+	return errReported
 }
 
 type layoutCommand struct {
 	Name string        `arg:"" optional:"" help:"The layout. Without it, all are listed and * marks the one shown."`
 	Fade time.Duration `placeholder:"DURATION" help:"Cross-fade for this long, such as 500ms, instead of switching in one frame."`
+}
+
+func (c *layoutCommand) Validate() error {
+	if c.Name == "" && c.Fade != 0 {
+		return errors.New("--fade needs the name of a layout")
+	}
+	return nil
 }
 
 func (c *layoutCommand) Run(s *server) error {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"os"
 	"strings"
@@ -21,9 +20,7 @@ func (c *dumpCommand) Run(s *server) error {
 		return err
 	}
 	if c.JSON {
-		encoder := json.NewEncoder(os.Stdout)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(report)
+		return logs.WriteJSON(os.Stdout, report, "  ")
 	}
 	_, err = fmt.Print(report.Text())
 	return err

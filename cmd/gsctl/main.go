@@ -32,6 +32,10 @@ type grammar struct {
 	Wait       waitCommand       `cmd:"" help:"Wait for the server, a window, some frames or a settled picture."`
 }
 
+func (*grammar) Help() string {
+	return "It exits with 0 on success, with 1 on a failure, a mismatch, a timeout or an unhealthy status, and with 2 on a bad command line."
+}
+
 func main() {
 	var g grammar
 	command := cli.Parse(&g, "gsctl", "Look at and control a running gsflinger.", os.Args[1:])
@@ -41,17 +45,14 @@ func main() {
 	if err == nil {
 		return
 	}
-	status := exitStatus(1)
-	if !errors.As(err, &status) {
+	if !errors.Is(err, errReported) {
 		fmt.Fprintln(os.Stderr, "gsctl:", logs.Plain(err.Error()))
 	}
-	os.Exit(int(status))
+	os.Exit(1)
 }
 
-// exitStatus is the error of a command that has said all it has to say.
-type exitStatus int
-
-func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
+// errReported is the failure of a command that has said all it has to say.
+var errReported = errors.New("already reported")
 
 // server is the connection, which is made on first use.
 type server struct {
@@ -77,7 +78,7 @@ func callWithin[A, R any](ctx context.Context, s *server, command control.Comman
 
 // deadline allows the timeout on top of the time that a command is meant to take.
 func (s *server) deadline(takes time.Duration, awaited string) (context.Context, context.CancelFunc) {
-	if s.timeout <= 0 {
+	if s.timeout == 0 {
 		return context.WithCancel(context.Background())
 	}
 	cause := fmt.Errorf("gave up after %v of waiting for %s; --timeout allows longer", s.timeout, awaited)

@@ -34,16 +34,26 @@ func (c *recordCommand) Validate() error {
 func (c *recordCommand) Run(s *server) error {
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM)
 	defer stop()
-	var animation picture.Animation
-	began := time.Now()
-	err := c.record(ctx, s, &animation, began)
-	if animation.Len() == 0 {
+	animation, err := picture.NewAnimation()
+	if err != nil {
 		return err
 	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "gsctl: the recording ends here:", logs.Plain(err.Error()))
+	defer animation.Close()
+	// The file is made first, so that a wrong path does not cost a whole recording.
+	var cause error
+	err = writeFile(c.File, func(w io.Writer) error {
+		began := time.Now()
+		if cause = c.record(ctx, s, animation, began); animation.Len() == 0 {
+			return cause
+		} else if cause != nil {
+			fmt.Fprintln(os.Stderr, "gsctl: the recording ends here:", logs.Plain(cause.Error()))
+		}
+		return animation.Write(w, time.Since(began))
+	})
+	if cause != nil && animation.Len() == 0 {
+		return cause
 	}
-	return writeFile(c.File, func(w io.Writer) error { return animation.Write(w, time.Since(began)) })
+	return err
 }
 
 func (c *recordCommand) record(ctx context.Context, s *server, animation *picture.Animation, began time.Time) error {

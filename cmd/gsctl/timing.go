@@ -49,7 +49,7 @@ type traceCommand struct {
 }
 
 func (c *traceCommand) Run(s *server) error {
-	ctx, cancel := s.deadline(max(c.For, 0), "the trace")
+	ctx, cancel := s.deadline(c.For, "the trace")
 	defer cancel()
 	frames, err := callWithin(ctx, s, control.Trace, c.For)
 	if err != nil {

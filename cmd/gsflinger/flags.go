@@ -48,7 +48,7 @@ SIGTERM and SIGINT end the apps, with everything they started, and then the serv
 
 // Validate is called by the parser.
 func (f *flags) Validate() error {
-	if t := valueOf(f.HangTimeout); t < 0 || t > config.Longest {
+	if t := valueOf(f.HangTimeout); t > config.Longest {
 		return fmt.Errorf("--hang-timeout %v is out of range; give a duration such as 10s, or 0 for none", t)
 	}
 	if f.Turn < 0 {

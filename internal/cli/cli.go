@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 	"regexp"
 	"strings"
+	"time"
 
 	"github.com/alecthomas/kong"
 
@@ -28,13 +30,7 @@ type Common struct {
 // Parse fills grammar from args. After --help, --version or a mistake, it exits.
 // A Help method on the grammar adds paragraphs to --help and the manual page.
 func Parse(grammar any, name, summary string, args []string) *kong.Context {
-	parser := kong.Must(grammar, kong.Name(name), kong.Description(summary),
-		kong.Vars{"version": name + " " + version.String()},
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}))
-	if detailed, ok := grammar.(kong.HelpProvider); ok {
-		parser.Model.Detail = detailed.Help()
-	}
-	ctx, err := parser.Parse(args)
+	ctx, err := newParser(grammar, name, summary).Parse(args)
 	if err != nil {
 		fmt.Fprintf(os.Stderr, "%s: %s (see %s --help)\n", name, logs.Plain(reword(err.Error())), name)
 		os.Exit(StatusUsage)
@@ -42,11 +38,35 @@ func Parse(grammar any, name, summary string, args []string) *kong.Context {
 	return ctx
 }
 
+func newParser(grammar any, name, summary string) *kong.Kong {
+	parser := kong.Must(grammar, kong.Name(name), kong.Description(summary),
+		kong.TypeMapper(reflect.TypeFor[time.Duration](), kong.MapperFunc(decodeDuration)),
+		kong.Vars{"version": name + " " + version.String()},
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}))
+	if detailed, ok := grammar.(kong.HelpProvider); ok {
+		parser.Model.Detail = detailed.Help()
+	}
+	return parser
+}
+
+// decodeDuration refuses a negative one, which no flag has a use for.
+func decodeDuration(ctx *kong.DecodeContext, target reflect.Value) error {
+	var text string
+	if err := ctx.Scan.PopValueInto("duration", &text); err != nil {
+		return err
+	}
+	d, err := time.ParseDuration(text)
+	if err != nil || d < 0 {
+		return fmt.Errorf("%q is not a duration; give a positive number and a unit, as in 500ms or 10s", text)
+	}
+	target.SetInt(int64(d))
+	return nil
+}
+
 // reword replaces those of the parser's messages that speak its own jargon.
 func reword(message string) string {
 	for _, r := range []struct{ jargon, plain string }{
 		{`: expected \w+ value but got "EOL".*`, " needs a value"},
-		{`: expected duration but got (".*"): time: .*`, `: $1 is not a duration; give it a unit, as in 500ms or 10s`},
 		{`^(unknown flag -\w), did you mean .*`, "$1; if it is an argument, put -- before the arguments"},
 	} {
 		message = regexp.MustCompile(r.jargon).ReplaceAllString(message, r.plain)

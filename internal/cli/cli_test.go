@@ -4,6 +4,7 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/alecthomas/kong"
 )
@@ -19,6 +20,16 @@ func sample() *kong.Node {
 		Dump struct{} `cmd:"" help:"Print."`
 	}
 	return kong.Must(&grammar, kong.Name("tool"), kong.Description("Does things.")).Model.Node
+}
+
+func TestADurationNeedsAUnitAndCannotBeNegative(t *testing.T) {
+	for text, valid := range map[string]bool{"0": true, "1m30s": true, "10": false, "-1s": false, "": false} {
+		var grammar struct{ For *time.Duration }
+		_, err := newParser(&grammar, "tool", "").Parse([]string{"--for=" + text})
+		if want, _ := time.ParseDuration(text); valid != (err == nil) || valid && *grammar.For != want {
+			t.Errorf("%q: got %v, %v", text, grammar.For, err)
+		}
+	}
 }
 
 func TestBashCompletes(t *testing.T) {

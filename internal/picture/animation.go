@@ -1,6 +1,7 @@
 package picture
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/binary"
 	"errors"
@@ -8,14 +9,18 @@ import (
 	"hash/crc32"
 	"image"
 	"io"
+	"math"
+	"os"
+	"slices"
 	"time"
 )
 
 // Animation gathers opaque pictures into an animated PNG, which is lossless
-// and plays in browsers and in mpv. It keeps only what changed, compressed.
-// The zero value is empty.
+// and plays in browsers and in mpv. It keeps only what changed, compressed, and
+// not in memory: a recording of video grows by many megabytes a second.
 type Animation struct {
-	header []byte // the first picture's IHDR
+	spool  *os.File // each frame's data in turn
+	header []byte   // the first picture's IHDR
 	frames []animationFrame
 	last   *image.RGBA
 }
@@ -23,7 +28,24 @@ type Animation struct {
 type animationFrame struct {
 	area image.Rectangle
 	at   time.Duration
-	data []byte
+	size int // in the spool
+}
+
+// NewAnimation returns an empty animation, which must be closed.
+func NewAnimation() (*Animation, error) {
+	spool, err := os.CreateTemp("", "gsflinger-recording-")
+	if err != nil {
+		return nil, fmt.Errorf("%w (set TMPDIR to a writable directory)", err)
+	}
+	if err := os.Remove(spool.Name()); err != nil {
+		return nil, errors.Join(err, spool.Close())
+	}
+	return &Animation{spool: spool}, nil
+}
+
+// Close frees the pictures.
+func (a *Animation) Close() {
+	_ = a.spool.Close() // its content is no longer wanted
 }
 
 // Add appends the picture that was shown from a time on, and keeps img.
@@ -46,10 +68,13 @@ func (a *Animation) Add(img *image.RGBA, at time.Duration) error {
 		return err
 	}
 	chunks := chunksOf(encoded.Bytes())
+	if _, err := a.spool.Write(chunks["IDAT"]); err != nil {
+		return err
+	}
 	if a.last == nil {
 		a.header = chunks["IHDR"]
 	}
-	a.frames, a.last = append(a.frames, animationFrame{area, at, chunks["IDAT"]}), img
+	a.frames, a.last = append(a.frames, animationFrame{area, at, len(chunks["IDAT"])}), img
 	return nil
 }
 
@@ -90,15 +115,21 @@ func chunksOf(file []byte) map[string][]byte {
 
 // Write writes the animation, whose last picture lasts until end. There must be one.
 func (a *Animation) Write(w io.Writer, end time.Duration) error {
-	out := []byte(signature)
+	out := bufio.NewWriter(w)
+	_, _ = out.WriteString(signature) // Flush reports the first error
 	chunk := func(kind string, data ...[]byte) {
 		body := append([]byte(kind), bytes.Join(data, nil)...)
-		out = append(append(append(out, words(len(body)-len(kind))...), body...), words(int(crc32.ChecksumIEEE(body)))...)
+		_, _ = out.Write(slices.Concat(words(len(body)-len(kind)), body, words(int(crc32.ChecksumIEEE(body)))))
 	}
 	const playOnce = 1
 	chunk("IHDR", a.header)
 	chunk("acTL", words(len(a.frames), playOnce))
+	spooled := io.NewSectionReader(a.spool, 0, math.MaxInt64)
 	for i, frame := range a.frames {
+		data := make([]byte, frame.size)
+		if _, err := io.ReadFull(spooled, data); err != nil {
+			return err
+		}
 		until := end
 		if i+1 < len(a.frames) {
 			until = a.frames[i+1].at
@@ -108,14 +139,13 @@ func (a *Animation) Write(w io.Writer, end time.Duration) error {
 		keepAndReplace := []byte{0, 0}
 		chunk("fcTL", words(sequence, frame.area.Dx(), frame.area.Dy(), frame.area.Min.X, frame.area.Min.Y), delay(until-frame.at), keepAndReplace)
 		if i == 0 {
-			chunk("IDAT", frame.data)
+			chunk("IDAT", data)
 		} else {
-			chunk("fdAT", words(sequence+1), frame.data)
+			chunk("fdAT", words(sequence+1), data)
 		}
 	}
 	chunk("IEND")
-	_, err := w.Write(out)
-	return err
+	return out.Flush()
 }
 
 // delay writes d as a fraction of a second in two 16-bit numbers.

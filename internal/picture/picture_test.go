@@ -38,9 +38,13 @@ func TestCompareCountsPixelsBeyondTheTolerance(t *testing.T) {
 }
 
 func TestAnimationKeepsOnlyWhatChangedAndOpensAsItsFirstPicture(t *testing.T) {
-	var a Animation
+	a, err := NewAnimation()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer a.Close()
 	var file bytes.Buffer
-	err := errors.Join(a.Add(grey(9), 0), a.Add(grey(9), time.Second), a.Add(grey(9, image.Pt(2, 1), image.Pt(4, 3)), 2*time.Second), a.Write(&file, 102*time.Second))
+	err = errors.Join(a.Add(grey(9), 0), a.Add(grey(9), time.Second), a.Add(grey(9, image.Pt(2, 1), image.Pt(4, 3)), 2*time.Second), a.Write(&file, 102*time.Second))
 	if err != nil {
 		t.Fatal(err)
 	}

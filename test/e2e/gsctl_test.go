@@ -91,6 +91,8 @@ func TestGsctlRecordingPlaysAndOutlivesTheServer(t *testing.T) {
 	t.Parallel()
 	s := start(t, append([]string{"--"}, foot(footBlinking)...)...)
 	s.waitFor("foot", pixel(400, 300, footBackground))
+	_, err := s.tryCtl("record", s.path("missing/film.png")) // with no --for, only failing at once ends it
+	wantFailure(t, err, "missing/film.png: no such file or directory")
 	// A recording that starts late on a busy machine may hold a single picture.
 	eventually(t, "a recording of two pictures", func() error {
 		s.ctl("record", "--for", "1s", s.path("film.png"))
@@ -108,7 +110,7 @@ func TestGsctlRecordingPlaysAndOutlivesTheServer(t *testing.T) {
 	if status := recorder.wait(); status != 0 {
 		t.Errorf("the recorder ended with %d: %s", status, recorder.output())
 	}
-	_, err := readPNG(s.path("last.png"))
+	_, err = readPNG(s.path("last.png"))
 	must(t, err)
 }
 
