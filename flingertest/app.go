@@ -1,11 +1,13 @@
 package flingertest
 
 import (
+	"cmp"
 	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -20,6 +22,7 @@ type App struct {
 	exited chan struct{}
 	// awaited says that the test expects the app to end.
 	awaited bool
+	killed  bool
 }
 
 // Launch starts a program with an environment that makes toolkits choose this
@@ -45,6 +48,8 @@ func (s *Server) LaunchCmd(cmd *exec.Cmd) *App {
 	if cmd.SysProcAttr == nil {
 		cmd.SysProcAttr = new(syscall.SysProcAttr)
 	}
+	// A process that has left the group may hold the pipe of cmd.Stdout open for ever.
+	cmd.WaitDelay = cmp.Or(cmd.WaitDelay, 5*time.Second)
 	cmd.SysProcAttr.Setpgid = !cmd.SysProcAttr.Setsid
 	cmd.Env = supervise.Environment(cmd.Environ(), s.Socket(), map[string]string{"XDG_RUNTIME_DIR": filepath.Dir(s.Socket())})
 	s.must(errors.Join(cmd.Start(), log.Close()))
@@ -84,8 +89,10 @@ func (a *App) Output() string {
 
 // Kill ends the app and its process group at once.
 func (a *App) Kill() {
-	a.awaited = true
-	_ = unix.Kill(-a.cmd.Process.Pid, unix.SIGKILL) // fails only if the group has gone
+	if !a.killed { // by a second time, another group may have the number
+		_ = unix.Kill(-a.cmd.Process.Pid, unix.SIGKILL) // fails only if the group has gone
+	}
+	a.awaited, a.killed = true, true
 	<-a.exited
 }
 

@@ -29,7 +29,7 @@ func (s *Server) Click(x, y int, button client.Button) {
 }
 
 // Scroll moves the pointer to a pixel and turns the wheel down by some clicks, or up if they are negative.
-func (s *Server) Scroll(x, y int, clicks int16) {
+func (s *Server) Scroll(x, y, clicks int) {
 	s.t.Helper()
 	s.do(func() error { return s.user().Scroll(control.ScrollArgs{Spot: control.Spot{X: x, Y: y}, Down: clicks}) })
 }

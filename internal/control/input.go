@@ -28,5 +28,5 @@ type ClickArgs struct {
 // ScrollArgs counts clicks of a wheel. Negative is up, or left.
 type ScrollArgs struct {
 	Spot
-	Down, Right int16
+	Down, Right int
 }

@@ -47,6 +47,10 @@ func (in Injector) Click(args control.ClickArgs) error {
 
 // Scroll moves the pointer to a spot and turns the wheel.
 func (in Injector) Scroll(args control.ScrollArgs) error {
+	const most = 10_000 // the distance must fit Wayland's fixed-point numbers
+	if max(args.Down, args.Right) > most || min(args.Down, args.Right) < -most {
+		return fmt.Errorf("the wheel turns by at most %d clicks at once", most)
+	}
 	return in.point(args.Spot, input.Scroll{Vertical: input.Clicks(float64(args.Down)), Horizontal: input.Clicks(float64(args.Right))})
 }
 

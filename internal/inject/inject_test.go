@@ -38,6 +38,7 @@ func TestMistakesAreNamed(t *testing.T) {
 	}
 	wantError("which is 800x600", func() error { return in.Tap(control.Spot{X: 800}) })
 	wantError("HDMI-9", func() error { return in.Move(control.Spot{Output: "HDMI-9"}) })
+	wantError("at most 10000 clicks", func() error { return in.Scroll(control.ScrollArgs{Down: -1 << 20}) })
 	wantError("no window has the keyboard", func() error { return in.Seat.Type("a") })
 	app.UseKeyboard()
 	app.Show("a", image.Rect(0, 0, 9, 9)).Focus()
