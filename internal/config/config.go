@@ -9,6 +9,8 @@ import (
 	"image"
 	"image/color"
 	"log/slog"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/gsflinger/gsflinger/internal/display"
@@ -41,6 +43,21 @@ type Config struct {
 	ExitWithApp bool
 
 	doc *document
+}
+
+// Connectors returns the outputs that c names anywhere, sorted.
+func (c *Config) Connectors() []string {
+	names := slices.Collect(maps.Values(c.Input.TouchScreens))
+	for name, settings := range c.Screens.ByName {
+		names = append(names, name, settings.MirrorOf)
+	}
+	for _, layout := range c.Layouts {
+		for _, zone := range layout {
+			names = append(names, zone.Output)
+		}
+	}
+	slices.Sort(names)
+	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return name == "" })
 }
 
 // Startup holds the settings that a reload cannot change.

@@ -28,7 +28,7 @@ import (
 	"github.com/gsflinger/gsflinger/internal/wayland/seat"
 )
 
-const fullPath = "testdata/full.toml"
+const fullPath = "testdata/frozen-0.1.toml"
 
 func must[T any](v T, err error) T {
 	if err != nil {
@@ -48,8 +48,11 @@ func wantConfig(t *testing.T, got, want *Config) {
 
 func fullConfig() *Config {
 	mode := display.Mode{Size: image.Pt(1280, 720), MilliHz: 50_000}
-	logo := defaultApp()
-	logo.Name, logo.AppID, logo.Env = "logo", "org.example.Logo", map[string]string{}
+	blue := &image.RGBA{Pix: []byte{0, 0, 0xff, 0xff}, Stride: 4, Rect: image.Rect(0, 0, 1, 1)}
+	logo := App{
+		Name: "logo", AppID: "org.example.Logo", Launch: Launch{Env: map[string]string{}},
+		Restart: RestartAlways, RestartDelay: 250 * time.Millisecond, RestartDelayMax: 30 * time.Second, HangTimeout: 30 * time.Second,
+	}
 	return &Config{
 		Startup:  Startup{Socket: "kiosk", Backend: "kms", Device: "/dev/dri/card1", Renderer: "cpu", Legacy: true},
 		LogLevel: slog.LevelWarn,
@@ -58,7 +61,7 @@ func fullConfig() *Config {
 			Arrangement: screen.Mirror,
 			Default:     screen.Settings{Mode: mode, Scale: 1.5, Transform: gfx.Rotate90},
 			ByName: map[string]screen.Settings{
-				"HDMI-A-1": {Mode: mode, Scale: 1.5, Position: &image.Point{1920, -10}},
+				"HDMI-A-1": {Mode: display.Mode{Size: image.Pt(1920, 1080)}, Scale: 2, Position: &image.Point{1920, -10}},
 				"DP-1":     {Mode: mode, Scale: 1.5, Transform: gfx.Rotate90, MirrorOf: "HDMI-A-1", Off: true},
 			},
 			Offsets: &vsync.Offsets{App: 2 * time.Millisecond, Compositor: 6 * time.Millisecond},
@@ -74,15 +77,16 @@ func fullConfig() *Config {
 		Blank: Blank{Idle: 10 * time.Minute, Schedule: Schedule{
 			{From: 22*time.Hour + 30*time.Minute, To: 7 * time.Hour, Days: []time.Weekday{time.Friday, time.Saturday}},
 		}},
-		Splash:  Splash{Color: color.NRGBA{0xff, 0x88, 0, 0xff}},
+		Splash:  Splash{Color: color.NRGBA{0xff, 0x88, 0, 0xff}, Image: blue},
 		Metrics: "127.0.0.1:9464",
 		Apps: []App{{
 			Name: "mpv",
 			Launch: Launch{
 				Command: []string{"/usr/bin/mpv", "café.mp4", "two\nlines"},
-				Env:     map[string]string{"LANG": "C"}, Directory: "testdata/media",
+				Env:     map[string]string{"LANG": "C"}, Directory: "testdata/media", User: must(account("root")),
 			},
 			Restart: RestartOnFailure, RestartDelay: time.Second, RestartDelayMax: time.Minute, StartTimeout: 20 * time.Second,
+			FailureImage: blue,
 		}, logo},
 		Layouts: map[string]Layout{
 			DefaultLayout: {
@@ -92,7 +96,10 @@ func fullConfig() *Config {
 					Width: Length{Pixels: 200}, Height: Length{Percent: 10}, Z: 2, Opacity: 0.5,
 				},
 			},
-			"night": {"logo": fullScreen},
+			"night": {"logo": fullScreen, "mpv": {
+				Output: "HDMI-A-1", X: Length{Percent: 12.5}, Y: Length{Pixels: -40},
+				Width: Length{Percent: 50}, Height: Length{Pixels: 40}, Z: -3, Opacity: 0.25,
+			}},
 		},
 	}
 }
@@ -128,6 +135,7 @@ func TestTheSmallestFileRestartsItsApp(t *testing.T) {
 }
 
 var faults = map[string]string{
+	"metrics.listen = 'kiosk.lan:9464'":                      `1: metrics.listen: write a port, or an IP address and a port such as "0.0.0.0:9464", not "kiosk.lan:9464"`,
 	"[[app]]\ncomand = ['foot']":                             `2: app.comand: unknown key; did you mean "command"?`,
 	"[[app]]\napp_id='a'\n\n[[app]]\napp_id='b'\nRestart=''": `6: app.Restart: unknown key; did you mean "restart"?`,
 	"[[app]]\napp_id = 'a'\nhang-timeout = '1s'":             `3: app.hang-timeout: unknown key; did you mean "hang_timeout"?`,

@@ -9,6 +9,7 @@ import (
 	"image/color"
 	"math"
 	"net"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -165,15 +166,20 @@ func colour(v value) (color.NRGBA, error) {
 	return color.NRGBA{rgb[0], rgb[1], rgb[2], 0xff}, nil
 }
 
-// address keeps a listener on loopback unless a host is spelled out.
+// address keeps a listener on loopback unless a host is spelled out. It takes
+// no host names, since looking one up would hold up the loop.
 func address(v value) (string, error) {
 	s := fmt.Sprint(v)
 	if !strings.Contains(s, ":") {
 		s = ":" + s
 	}
 	host, port, err := net.SplitHostPort(s)
-	if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil {
-		return "", mismatch(v, `a port, or an address and a port such as "0.0.0.0:9464"`)
+	if host == "" || host == "localhost" {
+		host = "127.0.0.1"
 	}
-	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), nil
+	_, badHost := netip.ParseAddr(host)
+	if _, badPort := strconv.ParseUint(port, 10, 16); cmp.Or(err, badHost, badPort) != nil {
+		return "", mismatch(v, `a port, or an IP address and a port such as "0.0.0.0:9464"`)
+	}
+	return net.JoinHostPort(host, port), nil
 }
