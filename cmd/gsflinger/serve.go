@@ -11,7 +11,6 @@ import (
 	"github.com/gsflinger/gsflinger/internal/kiosk"
 	"github.com/gsflinger/gsflinger/internal/logs"
 	"github.com/gsflinger/gsflinger/internal/loop"
-	"github.com/gsflinger/gsflinger/internal/resident"
 	"github.com/gsflinger/gsflinger/internal/socket"
 	"github.com/gsflinger/gsflinger/systemd"
 )
@@ -56,11 +55,6 @@ func serve(source config.Source, c *config.Config, log *logs.Log) (int, error) {
 		k.Stop()
 	})
 
-	go func() {
-		if err := resident.Trim(); err != nil {
-			log.Debug("cannot trim resident memory", "error", err)
-		}
-	}()
 	err = server.Run()
 	server.Close()
 	k.Close()

@@ -39,8 +39,6 @@ type Listener struct {
 	FD int
 	// Path is absolute. It serves as WAYLAND_DISPLAY for a client of any user.
 	Path string
-	// Dir is the directory of the socket, and Name is its name there.
-	Dir, Name string
 
 	lock  *os.File
 	bound bool // we made the socket's file
@@ -70,15 +68,11 @@ func Listen(o Options) (*Listener, error) {
 	return nil, fmt.Errorf("wayland-%d to wayland-%d in %s are all %w (choose a name with --socket)", firstName, lastName, dir, ErrInUse)
 }
 
-func newListener(fd int, path string) *Listener {
-	return &Listener{FD: fd, Path: path, Dir: filepath.Dir(path), Name: filepath.Base(path)}
-}
-
 func listen(path string, shared bool) (*Listener, error) {
 	if len(path) > maxPath {
 		return nil, fmt.Errorf("socket %q: the path is longer than %d bytes (choose a shorter --socket or XDG_RUNTIME_DIR)", path, maxPath)
 	}
-	l := newListener(-1, path)
+	l := &Listener{FD: -1, Path: path}
 	err := l.takeLock()
 	if err == nil {
 		err = l.bind(shared)
@@ -105,7 +99,7 @@ func Inherit(fd int) (*Listener, error) {
 		return nil, fmt.Errorf("inherited descriptor %d is not a listening Unix socket (give ListenStream= a path)", fd)
 	}
 	unix.CloseOnExec(fd)
-	l := newListener(fd, local.Name)
+	l := &Listener{FD: fd, Path: local.Name}
 	if l.takeLock() == nil {
 		_ = l.mark() // the directory may not be ours; clients can still name the socket
 	}

@@ -64,8 +64,8 @@ func wantFound(t *testing.T, want string) {
 func TestAutomaticNamesSkipThoseInUse(t *testing.T) {
 	dir := isolate(t)
 	listenAsAnotherProgram(t, filepath.Join(dir, "wayland-1"))
-	if first, second := mustListen(t, Options{}), mustListen(t, Options{}); first.Name != "wayland-2" || second.Name != "wayland-3" {
-		t.Errorf("got %s and %s", first.Name, second.Name)
+	if first, second := mustListen(t, Options{}), mustListen(t, Options{}); filepath.Base(first.Path) != "wayland-2" || filepath.Base(second.Path) != "wayland-3" {
+		t.Errorf("got %s and %s", first.Path, second.Path)
 	}
 }
 
@@ -121,8 +121,8 @@ func TestMissingRuntimeDirGetsAPrivateOne(t *testing.T) {
 		isolate(t)
 		t.Setenv("XDG_RUNTIME_DIR", value)
 		l := mustListen(t, Options{})
-		if info, err := os.Stat(l.Dir); err != nil || info.Mode().Perm() != 0o700 {
-			t.Errorf("%s: %v, %v", l.Dir, info, err)
+		if info, err := os.Stat(filepath.Dir(l.Path)); err != nil || info.Mode().Perm() != 0o700 {
+			t.Errorf("%s: %v, %v", filepath.Dir(l.Path), info, err)
 		}
 		wantFound(t, l.Path)
 	}
@@ -170,7 +170,7 @@ func TestFindAsksWhichOfSeveral(t *testing.T) {
 func TestSharedSocketLeavesAPrivateDirectory(t *testing.T) {
 	isolate(t)
 	l := mustListen(t, Options{Shared: true})
-	for path, want := range map[string]os.FileMode{l.Dir: 0o755, l.Path: 0o666} {
+	for path, want := range map[string]os.FileMode{filepath.Dir(l.Path): 0o755, l.Path: 0o666} {
 		if info, err := os.Stat(path); err != nil || info.Mode().Perm() != want {
 			t.Errorf("%s: %v, %v", path, info, err)
 		}
