@@ -41,12 +41,13 @@ type app struct {
 
 // run is one process tree of an app.
 type run struct {
-	process      *supervise.Process
-	began        gfx.Time
-	drew         bool
-	stoppedSince gfx.Time // when SIGSTOP was first seen to hold it
-	verdict      string   // why we killed it
-	superseded   bool     // a reload has changed or removed its command
+	process *supervise.Process
+	began   gfx.Time
+	drew    bool
+	// When it was first seen held by SIGSTOP, or to have lost its last window. 0 while it is not.
+	stoppedSince, windowlessSince gfx.Time
+	verdict                       string // why we killed it
+	superseded                    bool   // a reload has changed or removed its command
 }
 
 func newApp(k *Kiosk, name string) *app {
@@ -115,7 +116,7 @@ func (a *app) start() {
 		k.Server.Loop.Post(func() { a.ended(r, exit) })
 	})
 	a.run, k.runs[r] = r, a
-	if a.failures > 0 {
+	if a.failures > 0 || a.notice != "" {
 		a.steadyTimer.After(steadyAfter)
 	}
 	a.armWatch()

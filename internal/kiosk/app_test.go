@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/gsflinger/gsflinger/internal/control"
 	"github.com/gsflinger/gsflinger/internal/status"
 	"github.com/gsflinger/gsflinger/internal/supervise"
 )
@@ -92,6 +93,35 @@ func TestAnAppThatRunsButDoesNotAnswerIsKilled(t *testing.T) {
 	f.awaitWindow("sh", pid)
 	if a := f.app("sh"); alive(child) || a.LastExit != "killed after not responding for 30s" {
 		t.Errorf("got %+v, with the child alive: %v", a, alive(child))
+	}
+}
+
+func TestAnAppThatOutlivesItsWindowIsRestarted(t *testing.T) {
+	f := newFixture(t).start(`app = [{command = ["sh", "-c", "DIR/paint ff0000; sleep 600"]}]`)
+	pid := f.awaitWindow("sh", 0)
+	var child int
+	f.Do(func() { child = f.Windows.Windows()[0].Owner().PID })
+	must(t, syscall.Kill(child, syscall.SIGKILL))
+	f.StepUntil("the window to go", func() bool { return f.app("sh").Windows == 0 })
+	f.Advance((pingsPerTimeout + 1) * pingInterval)
+	f.awaitWindow("sh", pid)
+	if got := f.app("sh").LastExit; got != "killed 30s after its last window closed" {
+		t.Errorf("the last exit is %q", got)
+	}
+}
+
+func TestAnAppIsNotBlamedForBeingHiddenOrInTheDark(t *testing.T) {
+	const idle = "[[app]]\nname = 'idle'\napp_id = 'idle'\n[layout.other.idle]\n"
+	f := newFixture(t).start(idle)
+	must(t, f.switchLayout("other", 0))
+	_, err := control.Blank.Call(t.Context(), f.control, true)
+	must(t, err)
+	_, err = f.reload(idle + "[[app]]\ncommand = ['DIR/paint', 'ff0000']\nstart_timeout = '1h'\nhang_timeout = 0")
+	must(t, err)
+	f.awaitWindow("paint", 0)
+	f.Advance(2 * time.Hour)
+	if a := f.app("paint"); a.Hangs != 0 {
+		t.Errorf("got %+v", a)
 	}
 }
 

@@ -40,7 +40,7 @@ type blanker struct {
 }
 
 func newBlanker(l *loop.Loop, input userInput, setPower func(on bool)) *blanker {
-	b := &blanker{loop: l, input: input, setPower: setPower, wallClock: time.Now, idleSince: l.Now()}
+	b := &blanker{loop: l, input: input, setPower: setPower, wallClock: localTime, idleSince: l.Now()}
 	b.timer = l.NewTimer(b.update)
 	return b
 }
@@ -53,6 +53,7 @@ func (b *blanker) configure(settings config.Blank) {
 // command blanks until the next input, or lights the screens.
 func (b *blanker) command(dark bool) {
 	b.commanded, b.overruled, b.idleSince = dark, !dark, b.loop.Now()
+	b.setPower(!dark) // also of a screen that a client has switched by itself
 	b.update()
 }
 

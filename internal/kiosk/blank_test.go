@@ -1,6 +1,10 @@
 package kiosk
 
 import (
+	"encoding/binary"
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -110,5 +114,27 @@ func TestACommandBlanksUntilInputOrAnotherCommand(t *testing.T) {
 	r.command(false)
 	if r.after(0, ""); !r.touch() {
 		t.Error("a touch on a lit screen was swallowed")
+	}
+}
+
+func TestACommandLightsAScreenThatAClientSwitchedOff(t *testing.T) {
+	r := newRoom(t, config.Blank{})
+	r.lit = false
+	r.command(false)
+	r.after(0, "")
+}
+
+func TestTheTimeZoneIsReadAfresh(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "localtime")
+	if got := zoneIn(path); got != time.Local {
+		t.Errorf("with no file, the zone is %v", got)
+	}
+	for _, want := range []int{3600, 7200} {
+		// The smallest zone file: a header that counts one offset and a name of four bytes, and then those.
+		header := "TZif" + strings.Repeat("\x00", 32) + "\x00\x00\x00\x01\x00\x00\x00\x04"
+		must(t, os.WriteFile(path, append(binary.BigEndian.AppendUint32([]byte(header), uint32(want)), "\x00\x00ABC\x00"...), 0o600))
+		if _, got := time.Now().In(zoneIn(path)).Zone(); got != want {
+			t.Errorf("the zone is %d s ahead, want %d", got, want)
+		}
 	}
 }

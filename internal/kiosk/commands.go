@@ -55,7 +55,7 @@ func reportOn(head *screen.Screen) status.Output {
 	stats := head.Stats()
 	o := status.Output{
 		Name: head.Name(), Mode: head.Mode().String(), Connected: head.Connected(), Powered: head.Powered(),
-		Frames: stats.Frames, Missed: map[string]uint64{}, Buffers: stats.Buffers, LatencySeconds: stats.Latency.Seconds(),
+		Frames: stats.Frames, Missed: map[string]uint64{}, Buffers: stats.Buffers, LatencySumSeconds: stats.Latency.Seconds(),
 	}
 	for causes, n := range stats.Missed {
 		for cause := range strings.SplitSeq(causes.String(), "+") {

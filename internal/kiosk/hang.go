@@ -3,6 +3,8 @@ package kiosk
 import (
 	"fmt"
 	"time"
+
+	"github.com/gsflinger/gsflinger/gfx"
 )
 
 const (
@@ -25,23 +27,32 @@ func (a *app) armWatch() {
 	}
 }
 
-// checkPulse judges by pings alone, as a still picture is no hang. A process
-// that has no window to ping is hung only if a signal has stopped it.
+// checkPulse judges by pings, as a still picture is no hang. A process with no
+// window to ping is hung if a signal has stopped it, or if it has outlived its
+// windows: its last frame would otherwise pass for a working app for ever.
 func (a *app) checkPulse() {
 	r, now := a.run, a.now()
-	if !r.process.Stopped() {
-		r.stoppedSince = 0
-	} else if r.stoppedSince == 0 {
-		r.stoppedSince = now
-	}
-	unanswered := a.zone.UnansweredSince()
-	if unanswered != 0 && now.Sub(max(unanswered, r.began)) >= a.HangTimeout ||
-		r.stoppedSince != 0 && now.Sub(r.stoppedSince) >= a.HangTimeout {
+	track(&r.stoppedSince, r.process.Stopped(), now)
+	track(&r.windowlessSince, r.drew && len(a.zone.Windows()) == 0, now)
+	overdue := func(since gfx.Time) bool { return since != 0 && now.Sub(max(since, r.began)) >= a.HangTimeout }
+	switch {
+	case overdue(a.zone.UnansweredSince()), overdue(r.stoppedSince):
 		a.condemn(fmt.Sprintf("killed after not responding for %v", a.HangTimeout))
-		return
+	case overdue(r.windowlessSince):
+		a.condemn(fmt.Sprintf("killed %v after its last window closed", a.HangTimeout))
+	default:
+		a.zone.Ping()
+		a.armWatch()
 	}
-	a.zone.Ping()
-	a.armWatch()
+}
+
+// track keeps *since at the time from which a condition has held, or at 0.
+func track(since *gfx.Time, holds bool, now gfx.Time) {
+	if !holds {
+		*since = 0
+	} else if *since == 0 {
+		*since = now
+	}
 }
 
 func (a *app) neverDrew() {

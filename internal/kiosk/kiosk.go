@@ -80,6 +80,9 @@ func New(o Options) (*Kiosk, error) {
 	k.handleCommands()
 	k.stage.beginSplash(o.Config.Splash)
 	k.apply()
+	for _, warning := range k.absentOutputs() {
+		k.Log.Warn(warning)
+	}
 	return k, nil
 }
 

@@ -2,6 +2,8 @@ package kiosk
 
 import (
 	"errors"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/gsflinger/gsflinger/internal/config"
@@ -63,7 +65,22 @@ func (k *Kiosk) replaceConfig(c *config.Config) (warnings []string, err error) {
 	server.Wayland.SetTrustedUsers(c.Trusted)
 	k.Config = c
 	k.apply()
-	return warnings, nil
+	return append(warnings, k.absentOutputs()...), nil
+}
+
+// absentOutputs warns of the config's connectors that no monitor has been on.
+// That may be a monitor that comes later, but is more often a misspelt name.
+func (k *Kiosk) absentOutputs() (warnings []string) {
+	var present []string
+	for _, head := range k.Server.Screens.Heads() {
+		present = append(present, head.Name())
+	}
+	for _, name := range k.Config.Connectors() {
+		if !slices.Contains(present, name) {
+			warnings = append(warnings, fmt.Sprintf("the config names the output %q, which has no monitor; the outputs are %s", name, strings.Join(present, ", ")))
+		}
+	}
+	return warnings
 }
 
 func (k *Kiosk) noteReload(warnings []string, err error) {

@@ -83,6 +83,25 @@ func TestAFaultyFileChangesNothing(t *testing.T) {
 	}
 }
 
+func TestAMisspeltConnectorIsPointedOut(t *testing.T) {
+	f := newFixture(t).start("")
+	warnings, err := f.reload(`output.HEADLESS-2.mirror = "HEADLESS-1"
+		app = [{app_id = "a", output = "HDMI-1"}]`)
+	want := []string{`the config names the output "HDMI-1", which has no monitor; the outputs are HEADLESS-1, HEADLESS-2`}
+	if err != nil || !slices.Equal(warnings, want) {
+		t.Errorf("got %q, %v", warnings, err)
+	}
+}
+
+func TestAMendedCommandWithNoWindowLosesItsNotice(t *testing.T) {
+	f := newFixture(t).start(`app = [{name = "helper", command = ["false"], restart = "never"}]`)
+	f.awaitPixel(corner, noticeBackground)
+	_, err := f.reload(`app = [{name = "helper", command = ["sleep", "600"]}]`)
+	must(t, err)
+	f.Advance(steadyAfter + time.Second)
+	f.WantPixel(corner.X, corner.Y, black)
+}
+
 func TestAReloadTurnsTheScreenAndWarnsOfWhatItCannotChange(t *testing.T) {
 	f := newFixture(t).start("")
 	warnings, err := f.reload(`display = {rotate = 90, background = "#00f", renderer = "gl"}

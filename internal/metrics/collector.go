@@ -49,7 +49,7 @@ func (s series) output(o status.Output) {
 		s.with("cause", cause).counter("missed_frames_total", "Frames that were not shown when planned.", n)
 	}
 	latency := s.describe("latency_seconds", "Time from a client's buffer being ready to being on screen.")
-	s.metrics <- prometheus.MustNewConstSummary(latency, o.Buffers, o.LatencySeconds, nil, s.texts...)
+	s.metrics <- prometheus.MustNewConstSummary(latency, o.Buffers, o.LatencySumSeconds, nil, s.texts...)
 }
 
 func (s series) app(a status.App) {

@@ -5,15 +5,18 @@
 package metrics
 
 import (
+	"context"
 	"fmt"
 	"net"
 	"net/http"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"golang.org/x/sys/unix"
 
 	"github.com/gsflinger/gsflinger/internal/status"
 )
@@ -34,7 +37,7 @@ type Server struct {
 
 // Serve listens on a TCP address. report is called for each scrape, and says false once the display server has stopped.
 func Serve(address string, report func() (status.Report, bool)) (*Server, error) {
-	listener, err := net.Listen("tcp", address)
+	listener, err := (&net.ListenConfig{Control: bindEarly}).Listen(context.Background(), "tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("serve metrics: %w; choose another address or port", err)
 	}
@@ -54,6 +57,14 @@ func Serve(address string, report func() (status.Report, bool)) (*Server, error)
 		_ = s.http.Serve(listener) // retries by itself, and ends only at Close
 	}()
 	return s, nil
+}
+
+// bindEarly lets a socket have an address that the machine has yet to be given.
+// Otherwise a kiosk that boots with its network down would stay dark.
+func bindEarly(_, _ string, conn syscall.RawConn) error {
+	return conn.Control(func(fd uintptr) {
+		_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_IP, unix.IP_FREEBIND, 1) // without it, bind says what is wrong
+	})
 }
 
 // limitConnections closes each connection past the limit as it arrives.

@@ -25,7 +25,7 @@ func serve(t *testing.T, r status.Report) *Server {
 func TestAScrapeShowsTheReport(t *testing.T) {
 	s := serve(t, status.Report{
 		Healthy:    true,
-		Outputs:    []status.Output{{Name: "DP-1", Connected: true, Frames: 9, Buffers: 4, LatencySeconds: 0.5, Missed: map[string]uint64{"late": 2}}},
+		Outputs:    []status.Output{{Name: "DP-1", Connected: true, Frames: 9, Buffers: 4, LatencySumSeconds: 0.5, Missed: map[string]uint64{"late": 2}}},
 		Apps:       []status.App{{Name: "a\"\n\xff", State: status.Running, Restarts: 3}},
 		Recoveries: map[string]uint64{"lost_flip": 1},
 	})
@@ -59,6 +59,14 @@ func TestAPortInUseIsAnErrorWithARemedy(t *testing.T) {
 	if err == nil || !strings.HasSuffix(err.Error(), "address already in use; choose another address or port") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestAnAddressNeedNotBeTheMachinesYet(t *testing.T) {
+	s, err := Serve("192.0.2.1:0", nil) // reserved for examples; listening sends nothing
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.Close()
 }
 
 func TestConnectionsPastTheLimitAreClosed(t *testing.T) {

@@ -39,9 +39,9 @@ type Output struct {
 	Frames    uint64 `json:"frames"`
 	// Missed counts late frames by cause. A frame may have several.
 	Missed map[string]uint64 `json:"missed"`
-	// LatencySeconds adds up, over all Buffers shown, the time from ready to on screen.
-	Buffers        uint64  `json:"buffers"`
-	LatencySeconds float64 `json:"latency_seconds"`
+	// LatencySumSeconds adds up, over all Buffers shown, the time from ready to on screen.
+	Buffers           uint64  `json:"buffers"`
+	LatencySumSeconds float64 `json:"latency_sum_seconds"`
 }
 
 // App is one configured app.

@@ -25,7 +25,7 @@ func TestHealth(t *testing.T) {
 func TestText(t *testing.T) {
 	r := Report{
 		Version: "1.0", PID: 7, UptimeSeconds: 61.5, Backend: "kms", Device: "card1", Renderer: "gl", Socket: "/s", Clients: 1, Layout: "day",
-		Outputs:    []Output{{Name: "DP-1", Mode: "800x600@60", Connected: true, Frames: 9, Buffers: 2, LatencySeconds: 0.01, Missed: map[string]uint64{"late": 1}}},
+		Outputs:    []Output{{Name: "DP-1", Mode: "800x600@60", Connected: true, Frames: 9, Buffers: 2, LatencySumSeconds: 0.01, Missed: map[string]uint64{"late": 1}}},
 		Apps:       []App{{Name: "a\n\x1b", State: Failing, Restarts: 3, Hangs: 1, LastExit: "hung"}},
 		Recoveries: map[string]uint64{"lost_flip": 2},
 	}

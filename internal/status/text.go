@@ -57,7 +57,7 @@ func (o Output) summary() string {
 	}
 	summary := fmt.Sprintf("%s: %s, %s, %s", o.Name, state, o.Mode, count(o.Frames, "frame"))
 	if o.Buffers > 0 {
-		summary += fmt.Sprintf(", mean latency %.1f ms", 1000*o.LatencySeconds/float64(o.Buffers))
+		summary += fmt.Sprintf(", mean latency %.1f ms", 1000*o.LatencySumSeconds/float64(o.Buffers))
 	}
 	if len(o.Missed) > 0 {
 		summary += ", missed: " + tally(o.Missed)
