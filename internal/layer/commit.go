@@ -112,7 +112,7 @@ func (t *Tree) takeReady(batch *Batch) {
 func (t *Tree) overspends(e *queued) bool {
 	for i := 0; i < len(e.changes) && len(t.checked) > 0; i++ {
 		c := &e.changes[i]
-		if client := c.layer.owner.Client; c.set&propParent != 0 && client != 0 && t.checked[client] > maxChecked {
+		if owner := c.layer.owner; c.set&propParent != 0 && owner.Client != 0 && t.checked[owner.payer()] > maxChecked {
 			return true
 		}
 	}

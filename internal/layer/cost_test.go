@@ -63,7 +63,7 @@ func BenchmarkFrame(b *testing.B) {
 
 func TestCostlyFloodsAreSpreadOverFramesAndHoldUpNobodyElse(t *testing.T) {
 	const length = 100
-	greedy := Owner{Client: 1}
+	greedy := Owner{Client: 1, UID: 7}
 	for name, flood := range map[string]func(*world){
 		"barriers in reverse": func(w *world) {
 			l := w.make(Spec{Kind: KindBuffer, Owner: greedy})

@@ -132,7 +132,7 @@ func (l *Layer) moveUnder(parent *Layer) error {
 	if parent != &l.tree.top {
 		checked := 0
 		err := l.fitsUnder(parent, parent.depth()+1, &checked)
-		if l.tree.checked[l.owner.Client] += checked; err != nil {
+		if l.tree.checked[l.owner.payer()] += checked; err != nil {
 			return err
 		}
 	}

@@ -2,6 +2,7 @@ package layer
 
 import (
 	"errors"
+	"slices"
 	"testing"
 )
 
@@ -287,6 +288,20 @@ func TestUntrustedUsersLeaveLayersForTheTrusted(t *testing.T) {
 		w.fill(Owner{Client: uint64(1 + user), UID: 7 + user})
 	}
 	equal(t, "a trusted client's", len(w.fill(Owner{Client: 9, Trusted: true})), MaxLayers-ReservedLayers-MaxUntrustedLayers)
+}
+
+func TestAnUntrustedUsersMirrorsShareOneLimit(t *testing.T) {
+	w := newWorld(t)
+	source := w.make(Spec{})
+	for range 500 {
+		w.make(Spec{Parent: source})
+	}
+	for client := range uint64(100) {
+		w.make(Spec{Kind: KindMirror, Source: source, Root: true, Owner: Owner{Client: 1 + client, UID: 7}})
+	}
+	if shown := len(slices.Collect(w.Places())); shown > MaxLayers+2*100 { // each mirror and its source's copy are free
+		t.Errorf("%d layers are shown", shown)
+	}
 }
 
 func TestAnUnknownKindIsRefused(t *testing.T) {

@@ -3,6 +3,7 @@ package layer
 import (
 	"fmt"
 	"iter"
+	"math"
 
 	"github.com/gsflinger/gsflinger/compose"
 	"github.com/gsflinger/gsflinger/gfx"
@@ -40,6 +41,15 @@ type Owner struct {
 	Trusted  bool
 }
 
+// payer returns whom the work on o's layers counts against: the client, or all
+// of an untrusted user's clients together.
+func (o Owner) payer() Owner {
+	if !o.Trusted && o.Client != 0 {
+		return Owner{Client: math.MaxUint64, UID: o.UID}
+	}
+	return o
+}
+
 // Layer is a node of the tree. It lives while it has a handle or a parent.
 // Its methods report the committed state, and stay safe once it is destroyed.
 type Layer struct {
@@ -69,6 +79,7 @@ type Layer struct {
 
 	node     int    // its index in the tree's snapshot,
 	resolved uint64 // if this is that snapshot's serial
+	reach    reach
 }
 
 // ID returns the layer's number. Numbers increase and are never used again.

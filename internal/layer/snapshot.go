@@ -20,9 +20,9 @@ type snapshot struct {
 
 	exclude []*Layer
 	mirrors []*Layer // those being walked, to stop at two that show each other
-	// copies counts the layers visited inside each client's mirrors, as mirrors
+	// copies counts the layers visited inside each payer's mirrors, as mirrors
 	// of mirrors multiply.
-	copies map[uint64]int
+	copies map[Owner]int
 }
 
 // node is one appearance of a layer, or of its background.
@@ -52,7 +52,7 @@ type scope struct {
 	base effective // root's own
 	// For a mirror:
 	salt  compose.LayerID
-	payer uint64
+	payer Owner
 	clip  gfx.Rect
 }
 
@@ -136,7 +136,7 @@ func (s *snapshot) addMirrored(sc *scope, mirror *node, level int) {
 	source := mirror.layer.source
 	inner := scope{
 		root: source, base: mirror.effective,
-		salt: mirror.id * spread, payer: mirror.layer.owner.Client, clip: mirror.toStack.Bounds(mirror.bounds),
+		salt: mirror.id * spread, payer: mirror.layer.owner.payer(), clip: mirror.toStack.Bounds(mirror.bounds),
 	}
 	if sc.salt != 0 {
 		inner.payer = sc.payer
@@ -152,12 +152,12 @@ func (s *snapshot) addMirrored(sc *scope, mirror *node, level int) {
 	s.mirrors = s.mirrors[:len(s.mirrors)-1]
 }
 
-func (s *snapshot) charge(client uint64) bool {
+func (s *snapshot) charge(payer Owner) bool {
 	if s.copies == nil {
-		s.copies = map[uint64]int{}
+		s.copies = map[Owner]int{}
 	}
-	s.copies[client]++
-	return s.copies[client] <= MaxLayers
+	s.copies[payer]++
+	return s.copies[payer] <= MaxLayers
 }
 
 // inherited works out l's effective state from its real ancestors. It reports
@@ -169,13 +169,30 @@ func (s *snapshot) inherited(sc *scope, l *Layer) (effective, bool) {
 	case nil:
 		return effective{}, false
 	}
+	if sc.salt != 0 && !s.charge(sc.payer) {
+		return effective{}, false
+	}
 	e, shown := s.inherited(sc, l.parent)
 	shown = shown && e.descend(l, l.toParent()) && !slices.Contains(s.exclude, l) && (l.relative == nil || sc.reaches(l))
 	return e, shown
 }
 
+// reach is the last answer of reaches for a layer, which each of its descendants may ask for.
+type reach struct {
+	shape uint64
+	root  compose.LayerID
+	found bool
+}
+
 // reaches reports whether the walk comes to l's place in the drawing order.
 func (sc *scope) reaches(l *Layer) bool {
+	if l.reach.shape != l.tree.shape || l.reach.root != sc.root.id {
+		l.reach = reach{l.tree.shape, sc.root.id, sc.climbsFrom(l)}
+	}
+	return l.reach.found
+}
+
+func (sc *scope) climbsFrom(l *Layer) bool {
 	for range maxLevels {
 		if l = l.orderedUnder(); l == sc.root {
 			return true

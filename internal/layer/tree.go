@@ -56,10 +56,10 @@ type Tree struct {
 	feeds     []feed
 	spare     []*queued
 	commits   uint64
-	moves     []move         // scratch
-	checked   map[uint64]int // layers, by client, in this commit
-	busy      bool           // inside a change, so clean-up waits for settle
-	dying     []*Layer       // to be destroyed, unless they have found a handle or a parent
+	moves     []move        // scratch
+	checked   map[Owner]int // layers, by payer, in this commit
+	busy      bool          // inside a change, so clean-up waits for settle
+	dying     []*Layer      // to be destroyed, unless they have found a handle or a parent
 	ended     []*compose.Lease
 	dead      []*Layer   // whose OnDestroy functions have yet to run
 	abandoned []Observer // of discarded transactions
@@ -81,7 +81,7 @@ type screenState struct {
 // NewTree returns an empty tree.
 func NewTree() *Tree {
 	t := &Tree{
-		layers: map[compose.LayerID]*Layer{}, checked: map[uint64]int{},
+		layers: map[compose.LayerID]*Layer{}, checked: map[Owner]int{},
 		census: newCensus(), shape: 1, onWork: func() {},
 	}
 	t.top.tree = t
