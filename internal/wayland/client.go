@@ -140,7 +140,7 @@ func (c *Client) flush() {
 		return
 	}
 	before, _ := c.event.Pending()
-	err := c.event.Flush(c.socket)
+	err := c.write()
 	if after, _ := c.event.Pending(); after < before || !c.blocked {
 		c.lastRead = c.server.loop.Now()
 	}

@@ -18,6 +18,7 @@ const (
 	Objects
 	UnsentBytes
 	UnsentFDs
+	UnreadFDs
 	UnclaimedFDs
 	Layers
 	Windows
@@ -52,6 +53,7 @@ var quotas = [quotaCount]struct {
 	Objects:            {"objects", 1 << 16, 1 << 19, 0},
 	UnsentBytes:        {"bytes of unsent events", 4 << 20, 64 << 20, 0},
 	UnsentFDs:          {"descriptors in unsent events", 128, 2048, 8},
+	UnreadFDs:          {"descriptors in unread events", 256, 1024, 0},
 	UnclaimedFDs:       {"descriptors ahead of their requests", 112, 2048, 8},
 	Layers:             {"layers", 4032, math.MaxInt64, 0}, // the layer tree shares them out
 	Windows:            {"windows and popups", 256, 1024, 0},

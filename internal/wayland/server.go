@@ -50,6 +50,7 @@ type Server struct {
 	listeners  []*listener
 	clients    []*Client
 	unflushed  []*Client
+	lingering  map[*Client]func() // closes the socket of a client that has gone
 	lastClient uint64
 	globals    []*Global
 	lastGlobal uint32
@@ -58,7 +59,10 @@ type Server struct {
 
 // New returns a server with no clients and no globals.
 func New(o Options) *Server {
-	s := &Server{loop: o.Loop, log: cmp.Or(o.Log, slog.Default()), trustedUsers: o.TrustedUsers, parties: map[partyID]*party{}}
+	s := &Server{
+		loop: o.Loop, log: cmp.Or(o.Log, slog.Default()), trustedUsers: o.TrustedUsers,
+		parties: map[partyID]*party{}, lingering: map[*Client]func(){},
+	}
 	s.clientLimits, s.all.max = defaultLimits()
 	for q, limit := range o.Limits {
 		s.clientLimits[q] = limit
@@ -111,6 +115,9 @@ func (s *Server) Close() {
 	s.listeners = nil
 	for _, c := range slices.Backward(s.Clients()) {
 		c.teardownNow()
+	}
+	for _, closeSocket := range s.lingering {
+		closeSocket()
 	}
 }
 

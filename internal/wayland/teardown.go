@@ -1,10 +1,6 @@
 package wayland
 
-import (
-	"slices"
-
-	"golang.org/x/sys/unix"
-)
+import "slices"
 
 // objectsAtOnce is how many of a departed client's objects are destroyed in one
 // go. An ordinary app has fewer, and so leaves the screen in one frame; tens of
@@ -32,13 +28,13 @@ func (c *Client) teardownNow() {
 }
 
 func (c *Client) hangUp() {
-	_ = c.event.Flush(c.socket) // a parting error is sent if there is room, and not waited for
+	_ = c.write() // a parting error is sent if there is room, and not waited for
 	c.event.Discard()
 	c.request.Close()
 	c.party.withdraw(c)
 	c.watch.Close()
-	_ = unix.Close(c.socket) // the descriptor is gone whatever close says
-	c.socket, c.ended, c.registries, c.remains = -1, true, nil, c.objects.newestFirst()
+	c.closeSocket()
+	c.ended, c.registries, c.remains = true, nil, c.objects.newestFirst()
 }
 
 // dismantle destroys some of the objects, and reports whether the client is now gone.
@@ -61,7 +57,7 @@ func (c *Client) dismantle(b *budget) bool {
 	}
 	c.objects, c.remains = table{}, nil
 	c.onDestroy.fireOnce()
-	for _, q := range [...]Quota{UnsentBytes, UnsentFDs, UnclaimedFDs, Connections} {
+	for _, q := range [...]Quota{UnsentBytes, UnsentFDs, UnclaimedFDs} {
 		c.Refund(q, c.Used(q))
 	}
 	return true

@@ -277,3 +277,38 @@ func TestAClientWithManyObjectsIsDestroyedALittleAtATime(t *testing.T) {
 		}
 	})
 }
+
+// Were they not limited, the kernel would stop the server's user from sending any descriptor.
+func TestDescriptorsLeftUnreadCountEvenAfterTheirConnectionEnds(t *testing.T) {
+	s := quietServer(t, flinger.Options{})
+	warmUp(s, s.Connect())
+	before, part := measure(t, s), &scope{TB: t}
+	keymaps := func(n int, read bool) *glutton {
+		g := newGlutton(part, s, untrustedUser)
+		seat := wlc.BindSeat(g.Global(wlc.SeatName), nil)
+		for range n {
+			seat.GetKeyboard(nil).Release()
+			_ = g.Flush() // the server may have ended the connection
+			if s.Advance(0); read {
+				g.sync()
+			}
+		}
+		return g
+	}
+	if g := keymaps(300, true); g.refusal != "" {
+		t.Errorf("a client that reads was refused: %s", g.refusal)
+	}
+	hoarder := keymaps(200, false)
+	s.Do(func() { s.Wayland.Clients()[2].Disconnect() })
+	g := keymaps(57, false)
+	if g.sync(); !strings.Contains(g.refusal, "limit of 256 descriptors in unread events for one untrusted user") {
+		t.Errorf("the refusal is %q", g.refusal)
+	}
+	hoarder.Close()
+	g = keymaps(57, false)
+	if g.sync(); g.refusal != "" {
+		t.Errorf("once the first socket was closed: %s", g.refusal)
+	}
+	part.end()
+	awaitUsage(t, s, before)
+}
