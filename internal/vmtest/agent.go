@@ -42,7 +42,7 @@ func carryOut(o order) verdict {
 	cmd.WaitDelay = time.Second // for a stray process that holds the output open
 	output, err := cmd.CombinedOutput()
 	if err != nil {
-		kernelLog, _ := exec.Command("sh", "-c", "dmesg --level=emerg,alert,crit,err,warn | tail -n 40").Output() // only a help
+		kernelLog, _ := exec.Command("sh", "-c", "dmesg --level=emerg,alert,crit,err,warn | grep -v overrun | tail -n 40").Output() // only a help
 		output = fmt.Appendf(output, "%v\nthe kernel's last warnings:\n%s", err, kernelLog)
 	}
 	return verdict{Passed: err == nil, Output: string(output)}
