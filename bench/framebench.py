@@ -41,17 +41,6 @@ def prepare(work: Path) -> None:
     (work / "weston.ini").write_text(WESTON_CONFIG)
 
 
-def read_from_disk(program: Path) -> None:
-    """Drops a program from the page cache, so that it is loaded as after a boot, like the peers.
-
-    A file that the linker has just written is cached in blocks of up to 2 MiB,
-    and recent kernels count a whole block as resident when one byte of it is used.
-    """
-    with program.open("rb") as file:
-        os.fsync(file.fileno())
-        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-
-
 def gsflinger(path: Path, renderer: str = "cpu", backend: str = "headless", size: str = "1920x1080") -> Command:
     return [str(path), "--backend", backend, "--mode", f"{size}@60", "--renderer", renderer, "--socket", SOCKET]
 
