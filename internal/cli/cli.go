@@ -67,6 +67,11 @@ func decodeDuration(ctx *kong.DecodeContext, target reflect.Value) error {
 func reword(message string) string {
 	for _, r := range []struct{ jargon, plain string }{
 		{`: expected \w+ value but got "EOL".*`, " needs a value"},
+		{`: expected \w+ value but got ("-\d.*?") \(short flag\).*`, ": $1 is negative"},
+		{`expected a valid 8 bit uint but got`, "give a whole number from 0 to 255, not"},
+		{`expected a valid \d+ bit u?int but got (".*")`, "$1 is not a whole number, or is out of range"},
+		{`^expected "(<.*>)"`, "give $1 too"},
+		{`^expected one of`, "give a command, such as"},
 		{`^(unknown flag -\w), did you mean .*`, "$1; if it is an argument, put -- before the arguments"},
 	} {
 		message = regexp.MustCompile(r.jargon).ReplaceAllString(message, r.plain)

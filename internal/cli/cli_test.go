@@ -32,6 +32,30 @@ func TestADurationNeedsAUnitAndCannotBeNegative(t *testing.T) {
 	}
 }
 
+func TestTheParsersJargonIsReworded(t *testing.T) {
+	for line, want := range map[string]string{
+		"":                `give a command, such as "tap", "wait"`,
+		"tap":             "give <x> too",
+		"tap 1.5":         `<x>: "1.5" is not a whole number, or is out of range`,
+		"wait --rate 300": `--rate: give a whole number from 0 to 255, not "300"`,
+		"wait --for -5s":  `--for: "-5s" is negative`,
+		"wait --for":      "--for needs a value",
+	} {
+		var grammar struct {
+			Tap struct {
+				X int `arg:""`
+			} `cmd:""`
+			Wait struct {
+				Rate uint8
+				For  time.Duration
+			} `cmd:""`
+		}
+		if _, err := newParser(&grammar, "tool", "").Parse(strings.Fields(line)); err == nil || reword(err.Error()) != want {
+			t.Errorf("%q: got %v, want it reworded as %s", line, err, want)
+		}
+	}
+}
+
 func TestBashCompletes(t *testing.T) {
 	const ask = `COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)); _tool; echo "${COMPREPLY[*]}"`
 	for typed, want := range map[string]string{
