@@ -53,7 +53,9 @@ func readLaunch(t *table) Launch {
 	if get(t, "directory", &l.Directory, text) {
 		l.Directory = t.doc.resolve(l.Directory)
 	}
-	get(t, "user", &l.User, account)
+	if get(t, "user", &l.User, account) && l.User.IsOther() && l.Directory == "" {
+		l.Directory = l.User.startDirectory()
+	}
 	return l
 }
 

@@ -223,6 +223,15 @@ func TestAnAppOnTheCommandLineReplacesTheFilesAndRunsOnce(t *testing.T) {
 	}
 }
 
+func TestAnotherUsersAppStartsAtHomeOrElseAtTheRoot(t *testing.T) {
+	home := t.TempDir()
+	for home, want := range map[string]string{home: home, home + "/absent": "/"} {
+		if got := (&User{Home: home}).startDirectory(); got != want {
+			t.Errorf("with a home of %s it starts in %s", home, got)
+		}
+	}
+}
+
 func TestAnImageIsFoundBesideTheFile(t *testing.T) {
 	dir := t.TempDir()
 	var encoded bytes.Buffer

@@ -18,6 +18,14 @@ type User struct {
 // IsOther reports whether u is someone other than the server's user. It accepts nil.
 func (u *User) IsOther() bool { return u != nil && u.UID != uint32(os.Geteuid()) }
 
+// startDirectory is where a login would put u. The server's own directory may be closed to them.
+func (u *User) startDirectory() string {
+	if info, err := os.Stat(u.Home); err == nil && info.IsDir() {
+		return u.Home
+	}
+	return "/"
+}
+
 // HasOtherUsers reports whether users other than the server's must be able to connect.
 func (c *Config) HasOtherUsers() bool {
 	return len(c.Trusted) > 0 || slices.ContainsFunc(c.Apps, func(a App) bool { return a.User.IsOther() })

@@ -220,14 +220,13 @@ func TestAnAppRunsAsItsOwnUserIfTheServerIsRoot(t *testing.T) {
 	s := newSession(t, "TMPDIR="+public)
 	server := s.start("--socket", public+"/socket", "--config", s.write("kiosk.toml", `[[app]]
 		user = "nobody"
-		directory = "/"
-		command = ["sh", "-c", '''echo "I am $(id -un), $USER, in a directory of $(stat -c '%U %a' "$XDG_RUNTIME_DIR")"
+		command = ["sh", "-c", '''echo "I am $(id -un), $USER, in $(pwd -P), with a directory of $(stat -c '%U %a' "$XDG_RUNTIME_DIR")"
 			exec foot -o colors.background=204080 sleep 600''']`))
 	if os.Geteuid() != 0 {
 		server.waitOutput("only root can run an app as another user")
 		return
 	}
-	server.waitOutput("I am nobody, nobody, in a directory of nobody 700\n")
+	server.waitOutput("I am nobody, nobody, in /, with a directory of nobody 700\n")
 	server.waitFor("foot", mostly(screen, rgb(0x204080), 0.99))
 	server.signal(syscall.SIGTERM)
 	server.wait()
