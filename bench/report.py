@@ -8,6 +8,7 @@ Results = dict[str, dict[str, Figures]]  # by scene, then by compositor
 
 FRAME_SCENES = ["full", "blend", "scaled", "rotated", "many", "small"]
 LEAST_FPS = 58
+VERDICTS = {True: "yes", False: "NO", None: ""}
 FIGURES = {
     "cpu_ms": "CPU per frame, ms",
     "rss_mib": "resident memory, MiB",
@@ -33,7 +34,7 @@ TARGETS = [
 
 class Row(NamedTuple):
     cells: list[str]
-    met: bool
+    met: bool | None  # None if there is no target
 
 
 def show(figures: Figures | None, key: str) -> str:
@@ -59,6 +60,8 @@ def target_rows(results: Results) -> Iterator[Row]:
     for target in TARGETS:
         if target.scene in results:
             yield ratio_row(target, results[target.scene])
+            if target.figure == "rss_mib":
+                yield Row([*columns(target.scene, "anonymous memory, MiB", results[target.scene], "anon_mib"), "", ""], None)
     for scene in [*FRAME_SCENES, "vkms"]:
         if scene in results:
             ours = results[scene]["gsflinger"]
@@ -77,14 +80,14 @@ def growth_rows(series: dict[str, list[tuple[str, int, Figures]]]) -> Iterator[R
             cells = [name, show(figures, "cpu_ms"), show(figures, "fps")]
             _, earlier_work, earlier = steps[i - 1]
             if i == 0 or "error" in figures or "error" in earlier:
-                yield Row([*cells, "", ""], "error" not in figures)
+                yield Row([*cells, "", ""], False if "error" in figures else None)
                 continue
             more_cost, more_work = figures["cpu_ms"] / earlier["cpu_ms"], work / earlier_work
             yield Row([*cells, f"{more_cost:.1f}×", f"≤ {more_work:g}×"], more_cost <= more_work)
 
 
 def table(heads: list[str], rows: list[Row]) -> str:
-    lines = [[*heads, "Met"], *([*row.cells, "yes" if row.met else "NO"] for row in rows)]
+    lines = [[*heads, "Met"], *([*row.cells, VERDICTS[row.met]] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines)]
     lines.insert(1, ["-" * width for width in widths])
     return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)
