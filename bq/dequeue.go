@@ -147,7 +147,7 @@ func (q *queue) wait(ctx context.Context, expired <-chan time.Time) error {
 	case <-changed:
 		return nil
 	case <-expired:
-		return ErrTimedOut
+		return fmt.Errorf("%w waiting for a free buffer", ErrTimedOut)
 	case <-ctx.Done():
 		return ctx.Err()
 	}

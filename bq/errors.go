@@ -18,7 +18,7 @@ var (
 	// ErrWouldBlock reports that no slot is free and the call may not wait.
 	ErrWouldBlock = errors.New("no buffer is free")
 	// ErrTimedOut reports that no slot came free within the dequeue timeout.
-	ErrTimedOut = errors.New("timed out waiting for a free buffer")
+	ErrTimedOut = errors.New("timed out")
 	// ErrNoBufferAvailable reports that no frame is pending.
 	ErrNoBufferAvailable = errors.New("no frame is pending")
 	// ErrPresentLater reports that the oldest pending frame is not due yet.

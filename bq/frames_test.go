@@ -1,6 +1,7 @@
 package bq
 
 import (
+	"fmt"
 	"image"
 	"slices"
 	"strings"
@@ -62,13 +63,13 @@ func TestMailboxReplacesOnlyTheNewestDroppableFrame(t *testing.T) {
 	f.post(Input{})
 	f.ok(f.p.SetAsync(true))
 	fence := f.fence()
-	old := f.post(Input{Fence: fence, Damage: image.Rect(0, 0, 1, 1)})
-	info, err := f.p.Queue(f.dequeue().Slot, Input{Damage: image.Rect(3, 3, 4, 4)})
+	old := f.post(Input{Fence: fence, Damage: []image.Rectangle{image.Rect(0, 0, 1, 1)}})
+	info, err := f.p.Queue(f.dequeue().Slot, Input{Damage: []image.Rectangle{image.Rect(3, 3, 4, 4)}})
 	f.ok(err)
 	equal(t, "Replaced", info.Replaced, true)
 	equal(t, "events", strings.Join(f.events, " "), "available available replaced")
 	equal(t, "first frame", f.acquire().Number, 1)
-	equal(t, "damage", f.acquire().Damage, image.Rect(0, 0, 4, 4))
+	equal(t, "damage", fmt.Sprint(f.acquire().Damage), "[(3,3)-(4,4) (0,0)-(1,1)]")
 	equal(t, "the replaced slot", f.dequeue(), Grant{Slot: old, Fence: fence, Age: 2})
 }
 
@@ -76,8 +77,22 @@ func TestUnknownDamageSurvivesReplacement(t *testing.T) {
 	f := newFixture(t)
 	f.ok(f.p.SetAsync(true))
 	f.post(Input{})
-	f.post(Input{Damage: image.Rect(0, 0, 1, 1)})
-	equal(t, "damage", f.acquire().Damage, image.Rectangle{})
+	f.post(Input{Damage: []image.Rectangle{image.Rect(0, 0, 1, 1)}})
+	equal(t, "damage", len(f.acquire().Damage), 0)
+}
+
+func TestDamageIsCopiedAndBoundedButLosesNothing(t *testing.T) {
+	f := newFixture(t)
+	damage := []image.Rectangle{{}}
+	for x := range maxDamage + 2 {
+		damage = append(damage, image.Rect(x, 0, x+1, 1))
+	}
+	f.post(Input{Damage: damage})
+	clear(damage)
+	got := f.acquire().Damage
+	equal(t, "rectangles", len(got), maxDamage)
+	equal(t, "the first", got[0], image.Rect(0, 0, 1, 1))
+	equal(t, "the last", got[maxDamage-1], image.Rect(maxDamage-1, 0, maxDamage+2, 1))
 }
 
 func TestCallbacksMayUseTheQueueAndStayInOrder(t *testing.T) {

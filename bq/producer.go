@@ -125,6 +125,7 @@ func (p *Producer) Queue(i Slot, in Input) (Info, error) {
 		in.Fence.Close()
 		return Info{}, err
 	}
+	in.Damage = addDamage(s.damage, in.Damage)
 	q.frames++
 	q.producer.hasQueued = true
 	s.state, s.frame, s.hasFrame, s.intact = Queued, q.frames, true, true

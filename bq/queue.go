@@ -165,16 +165,16 @@ func (q *queue) checkAttachable(d Detached) error {
 
 func (q *queue) fill(i Slot, b *gfx.Buffer, state State) *slot {
 	s := &q.slots[i]
-	s.state, s.contents = state, contents{buffer: b, usage: b.Usage, generation: q.generation}
+	s.state, s.contents = state, contents{buffer: b, usage: b.Usage, generation: q.generation, damage: make([]image.Rectangle, 0, maxDamage)}
 	return s
 }
 
 // drop gives up a pending frame. The damage passes to its successor.
 func (q *queue) drop(f *pendingFrame, successor *Frame) {
-	if f.Damage.Empty() || successor.Damage.Empty() {
-		successor.Damage = image.Rectangle{}
+	if len(f.Damage) == 0 || len(successor.Damage) == 0 {
+		successor.Damage = nil
 	} else {
-		successor.Damage = successor.Damage.Union(f.Damage)
+		successor.Damage = addDamage(successor.Damage, f.Damage)
 	}
 	if f.orphan {
 		f.Fence.Close()
@@ -182,6 +182,22 @@ func (q *queue) drop(f *pendingFrame, successor *Frame) {
 		q.free(&q.slots[f.Slot], f.Fence)
 	}
 	q.closeLater(f.Buffer)
+}
+
+// maxDamage is how many rectangles a frame keeps apart. The last takes in any more.
+const maxDamage = 16
+
+func addDamage(damage, more []image.Rectangle) []image.Rectangle {
+	for _, r := range more {
+		switch {
+		case r.Empty():
+		case len(damage) < maxDamage:
+			damage = append(damage, r)
+		default:
+			damage[maxDamage-1] = damage[maxDamage-1].Union(r)
+		}
+	}
+	return damage
 }
 
 func (q *queue) emptyAll() {

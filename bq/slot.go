@@ -1,6 +1,10 @@
 package bq
 
-import "github.com/gsflinger/gsflinger/gfx"
+import (
+	"image"
+
+	"github.com/gsflinger/gsflinger/gfx"
+)
 
 type slot struct {
 	usable bool // counts towards the queue's size
@@ -16,10 +20,11 @@ type contents struct {
 	fence      *gfx.Fence // for the next dequeue
 	freedAt    uint64     // orders the free buffers
 	frame      uint64
-	hasFrame   bool // frame may be named in a release
-	intact     bool // the pixels are still those of frame
-	requested  bool // the producer has this buffer
-	seen       bool // the consumer has this buffer
+	damage     []image.Rectangle // room for a frame's, so that queuing allocates nothing
+	hasFrame   bool              // frame may be named in a release
+	intact     bool              // the pixels are still those of frame
+	requested  bool              // the producer has this buffer
+	seen       bool              // the consumer has this buffer
 }
 
 func (s *slot) fits(r Request) bool {

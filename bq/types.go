@@ -100,8 +100,10 @@ type Input struct {
 	Crop      image.Rectangle
 	Transform gfx.Transform
 	Scaling   ScalingMode
-	// Damage covers what differs from the frame before. Empty means unknown.
-	Damage image.Rectangle
+	// Damage covers what differs from the frame before. With no rectangle that has
+	// an area it is unknown, which means everything. The queue copies it, and a
+	// Frame's copy is good until the frame is released.
+	Damage []image.Rectangle
 }
 
 // Frame is a queued buffer, as the consumer gets it.

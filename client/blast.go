@@ -14,8 +14,9 @@ import (
 // BLASTBufferQueue is a BufferQueue in this process that turns each frame into a
 // transaction for one layer. That lets a frame be merged with other changes.
 //
-// It is a FIFO of up to three buffers, with an apply token of its own. It sets
-// the layer's destination frame, so position the layer's parent instead.
+// It is a FIFO with an apply token of its own, and up to three buffers; more if a
+// Choreographer hears that the server needs them. It sets the layer's
+// destination frame, so position the layer's parent instead.
 type BLASTBufferQueue struct {
 	c         *Client
 	layer     *SurfaceControl
@@ -31,8 +32,11 @@ type BLASTBufferQueue struct {
 	// size is the window's size on screen, and requested is what it will be.
 	size, requested image.Point
 	frozen          bool // the last frame's scaling mode was Freeze
-	// onFrame adds to each frame's transaction, and to those that stretch the last frame.
-	onFrame func(tx *Transaction, size image.Point)
+	// place puts a frame of the window's size on screen. It adds to each frame's
+	// transaction, and to those that stretch the last frame.
+	place      func(tx *Transaction, size image.Point)
+	advice     uint32 // the last one followed
+	fixedCount bool   // the app has chosen the number of buffers
 
 	vsyncIDs           [bq.NumSlots]VsyncID
 	submitted, applied uint64 // the last frame put in a transaction, and the last one applied here
@@ -56,7 +60,7 @@ func NewBLASTBufferQueue(sc *SurfaceControl, size image.Point) (*BLASTBufferQueu
 	if sc == nil {
 		return nil, errorf(ErrBadValue, "the SurfaceControl is nil")
 	}
-	if err := cmp.Or(sc.Err(), checkSize(size)); err != nil {
+	if err := cmp.Or(sc.Err(), sc.c.checkKind(sc, BufferLayer), checkSize(size)); err != nil {
 		return nil, err
 	}
 	return newBLAST(sc, size, false)
@@ -69,6 +73,7 @@ func newBLAST(sc *SurfaceControl, size image.Point, ownsLayer bool) (*BLASTBuffe
 	if err := cmp.Or(b.consumer.Connect(bq.ConsumerOptions{ExtraAcquire: true}), b.consumer.SetDefaultSize(size), b.producer.SetMaxDequeued(2)); err != nil {
 		return nil, err
 	}
+	b.place = b.fillWindow
 	b.surface = newSurface(c, blastProducer{b})
 	return b, nil
 }
@@ -93,14 +98,26 @@ func (b *BLASTBufferQueue) Update(size image.Point) error {
 	if b.submitted == 0 {
 		return nil
 	}
-	return b.fitted(b.c.NewTransaction()).SetApplyToken(b.token).Apply()
+	tx := b.c.NewTransaction()
+	if b.place(tx, size); len(tx.changes) == 0 {
+		return tx.err
+	}
+	return tx.SetApplyToken(b.token).Apply()
 }
 
-func (b *BLASTBufferQueue) fitted(tx *Transaction) *Transaction {
-	if b.onFrame != nil {
-		b.onFrame(tx, b.size)
+func (b *BLASTBufferQueue) fillWindow(tx *Transaction, size image.Point) {
+	tx.SetDestinationFrame(b.layer, image.Rectangle{Max: size})
+}
+
+// followAdvice makes room for as many buffers as the server says that it needs at once.
+func (b *BLASTBufferQueue) followAdvice() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if advice := b.c.maxAcquired.Load(); advice != b.advice && !b.fixedCount {
+		if b.consumer.SetMaxAcquired(int(advice)) == nil { // else too many are in use, and the next frame tries again
+			b.advice = advice
+		}
 	}
-	return tx.SetDestinationFrame(b.layer, image.Rectangle{Max: b.size})
 }
 
 // MergeWithNextTransaction empties tx and makes its changes with the first frame
@@ -208,7 +225,8 @@ func (b *BLASTBufferQueue) transaction(f bq.Frame, barrier uint64) *Transaction 
 			}
 		},
 	})
-	b.fitted(tx).SetBufferCrop(b.layer, crop).SetBufferTransform(b.layer, f.Transform).SetFlags(b.layer, Backpressure, Backpressure)
+	b.place(tx, b.size)
+	tx.SetBufferCrop(b.layer, crop).SetBufferTransform(b.layer, f.Transform).SetFlags(b.layer, Backpressure, Backpressure)
 	if !f.AutoTimestamp {
 		tx.SetDesiredPresentTime(f.Timestamp)
 	}

@@ -3,9 +3,13 @@ package client_test
 import (
 	"image/color"
 	"testing"
+	"time"
 
 	"github.com/gsflinger/gsflinger/client"
 	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/flinger"
+	"github.com/gsflinger/gsflinger/internal/screen"
+	"github.com/gsflinger/gsflinger/internal/vsync"
 )
 
 type blastFixture struct {
@@ -60,6 +64,27 @@ func TestServerHoldsThreeFramesAndEachReleaseSendsAnother(t *testing.T) {
 		f.WantPixel(10, 0, map[bool]color.RGBA{true: red, false: black}[i >= 2])
 		f.WantPixel(20, 0, map[bool]color.RGBA{true: red, false: black}[i == 4])
 	}
+}
+
+func TestQueueHasAsManyBuffersAsTheServerAdvises(t *testing.T) {
+	for _, c := range []struct{ chosen, want int }{{0, 4}, {2, 2}} {
+		// An app that wakes just after the compositor draws two frames ahead.
+		f := newFixtureWith(t, flinger.Options{Screens: screen.Config{Offsets: &vsync.Offsets{App: 2 * time.Millisecond, Compositor: time.Millisecond}}})
+		s := must(f.layer(client.LayerOptions{}).NewSurface(t.Context(), small))(f)
+		if c.chosen != 0 {
+			f.ok(s.SetBufferCount(t.Context(), c.chosen))
+		}
+		f.nextVsync(must(f.c.NewChoreographer(nil))(f))
+		for range c.want {
+			f.post(s, red)
+		}
+		f.wantFull(s)
+	}
+}
+
+func TestQueueNeedsABufferLayer(t *testing.T) {
+	f := newFixture(t)
+	f.want(errOf(client.NewBLASTBufferQueue(f.square(red), small)), client.ErrBadValue)
 }
 
 func TestFrameOfTheWrongSizeIsReleasedUnseen(t *testing.T) {

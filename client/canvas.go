@@ -10,18 +10,42 @@ import (
 )
 
 // Canvas is a mapped buffer of any format as a [draw.Image]. It works a pixel at
-// a time; for speed, write to the buffer's planes.
-type Canvas struct{ Buffer *gfx.Buffer }
+// a time; for speed, write to the buffer's planes. It is empty if the buffer is
+// closed or not mapped.
+type Canvas struct {
+	Buffer *gfx.Buffer
+	posted *bool // for one from Lock
+}
 
-func imageOf(b *gfx.Buffer) draw.Image {
-	if b.Format == gfx.ABGR8888 || b.Format == gfx.XBGR8888 {
+// ImageOf returns the fastest image of a mapped buffer: an *[image.RGBA] for
+// ABGR8888 and XBGR8888, and else a [Canvas]. It is good until the buffer is
+// closed or given back. Draw in a dma-buf between its BeginAccess and EndAccess.
+func ImageOf(b *gfx.Buffer) draw.Image {
+	if mapped(b) && (b.Format == gfx.ABGR8888 || b.Format == gfx.XBGR8888) {
 		return &image.RGBA{Pix: b.Planes[0].Pix, Stride: b.Planes[0].Stride, Rect: b.Bounds()}
 	}
-	return Canvas{b}
+	return Canvas{Buffer: b}
+}
+
+func mapped(b *gfx.Buffer) bool { return b != nil && len(b.Planes) > 0 && b.Planes[0].Pix != nil }
+
+// lendImage also returns a function that empties the image. Without it, an app
+// that kept the image would draw on the screen, or crash once the memory is unmapped.
+func lendImage(b *gfx.Buffer) (img draw.Image, recall func()) {
+	if rgba, ok := ImageOf(b).(*image.RGBA); ok {
+		return rgba, func() { *rgba = image.RGBA{} }
+	}
+	posted := new(bool)
+	return Canvas{b, posted}, func() { *posted = true }
 }
 
 // Bounds implements [image.Image].
-func (c Canvas) Bounds() image.Rectangle { return c.Buffer.Bounds() }
+func (c Canvas) Bounds() image.Rectangle {
+	if c.posted != nil && *c.posted || !mapped(c.Buffer) {
+		return image.Rectangle{}
+	}
+	return c.Buffer.Bounds()
+}
 
 // ColorModel implements [image.Image].
 func (Canvas) ColorModel() color.Model { return color.RGBAModel }

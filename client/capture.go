@@ -31,8 +31,8 @@ type Screenshot struct {
 	Secure bool
 }
 
-// CaptureScreen takes a picture of a layer stack, on black. The first screen
-// shows stack 0. The client must be trusted.
+// CaptureScreen takes a picture of a layer stack, on black. See
+// [Client.Screens] for the stacks. The client must be trusted.
 func (c *Client) CaptureScreen(ctx context.Context, stack uint32, o CaptureOptions) (Screenshot, error) {
 	return c.capture(ctx, nil, o, func(capturer *wlc.GsCapturer, events *wlc.GsCaptureEvents) *wlc.GsCapture {
 		return capturer.CaptureScreen(stack, events)

@@ -45,6 +45,8 @@ type Choreographer struct {
 	mu     sync.Mutex
 	forget func()
 	closed bool
+	latest Vsync
+	came   signal
 }
 
 // NewChoreographer follows the screen that a layer is on, or the first screen if sc is nil.
@@ -55,7 +57,8 @@ func (c *Client) NewChoreographer(sc *SurfaceControl) (*Choreographer, error) {
 		Timeline: func(idHi, idLo, deadlineHi, deadlineLo, presentHi, presentLo uint32) {
 			timelines = append(timelines, Timeline{join[VsyncID](idHi, idLo), join[gfx.Time](deadlineHi, deadlineLo), join[gfx.Time](presentHi, presentLo)})
 		},
-		Vsync: func(timeHi, timeLo, countHi, countLo, period, _ uint32) {
+		Vsync: func(timeHi, timeLo, countHi, countLo, period, maxAcquired uint32) {
+			c.maxAcquired.Store(maxAcquired)
 			v := Vsync{Time: join[gfx.Time](timeHi, timeLo), Count: join[uint64](countHi, countLo), Period: time.Duration(period)}
 			if len(timelines) > 0 {
 				v.Timeline, v.Later, timelines = timelines[0], timelines[1:], nil
@@ -79,6 +82,8 @@ func (ch *Choreographer) deliver(v Vsync) {
 	if !ch.closed {
 		ch.dropStale()
 		ch.vsyncs <- v
+		ch.latest = v
+		ch.came.notify()
 	}
 }
 
@@ -89,21 +94,22 @@ func (ch *Choreographer) dropStale() {
 	}
 }
 
-// Wait asks for the next vsync and waits for it.
+// Wait asks for the next vsync and waits for it. All who are waiting get it, and
+// it is not left on Vsyncs.
 func (ch *Choreographer) Wait(ctx context.Context) (Vsync, error) {
-	ch.dropStale()
+	ch.mu.Lock()
+	came := ch.came.next()
+	ch.mu.Unlock()
 	if err := ch.Request(); err != nil {
 		return Vsync{}, err
 	}
-	select {
-	case v, ok := <-ch.vsyncs:
-		if !ok {
-			return Vsync{}, ch.check()
-		}
-		return v, nil
-	case <-ctx.Done():
-		return Vsync{}, ctx.Err()
+	if err := cmp.Or(ch.c.await(ctx, came), ch.check()); err != nil {
+		return Vsync{}, err
 	}
+	ch.mu.Lock()
+	defer ch.mu.Unlock()
+	ch.dropStale()
+	return ch.latest, nil
 }
 
 // Request asks for one vsync on Vsyncs. Asking again before it comes changes nothing.
@@ -142,5 +148,6 @@ func (ch *Choreographer) Close() {
 		ch.forget()
 		ch.dropStale()
 		close(ch.vsyncs)
+		ch.came.notify()
 	}
 }

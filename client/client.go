@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/protocol/wlc"
@@ -20,6 +21,10 @@ type Client struct {
 	trusted   atomic.Bool
 	onRefusal atomic.Pointer[func(error)]
 	tokens    atomic.Uint32 // the last ApplyToken
+	// maxAcquired is how many of a queue's buffers the server last said that it needs, or 0.
+	maxAcquired atomic.Uint32
+	patience    time.Duration // of ApplyAndWait
+	screens     screenList
 
 	shell      func() (*shell, error)
 	windowList func() (*windowList, error)
@@ -56,7 +61,7 @@ func ConnectFD(ctx context.Context, fd int) (*Client, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrDisconnected, err)
 	}
-	c := &Client{conn: conn, ended: make(chan struct{}), buffers: map[*gfx.Buffer]*wlc.Buffer{}}
+	c := &Client{conn: conn, patience: 4 * time.Second, ended: make(chan struct{}), buffers: map[*gfx.Buffer]*wlc.Buffer{}}
 	c.shell = sync.OnceValues(c.bindShell)
 	c.windowList = sync.OnceValues(c.bindWindowList)
 	c.capturer = sync.OnceValues(c.bindCapturer)
@@ -87,6 +92,7 @@ func (c *Client) bind(ctx context.Context) error {
 	c.composer = wlc.BindGsComposer(composer, &wlc.GsComposerEvents{
 		Trust:   func(trusted uint32) { c.trusted.Store(trusted != 0) },
 		Refused: func(_ uint32, reason wlc.GsComposerFailure, message string) { c.refused(refusal(reason, message)) },
+		Screen:  c.screens.add, ScreensDone: c.screens.publish,
 	})
 	c.outbox = c.composer.CreateTransaction(&wlc.GsTransactionEvents{MergeFailed: func(string) {
 		c.refused(errorf(ErrNotFound, "an imported transaction was gone before it was applied"))
@@ -136,7 +142,8 @@ func (c *Client) Err() error {
 	}
 }
 
-// Close ends the connection, which removes its layers from the screen.
+// Close ends the connection, which removes its layers from the screen. It may be
+// called again, and from a callback, so it does not wait for callbacks that are due.
 func (c *Client) Close() {
 	c.conn.Close()
 	<-c.ended

@@ -4,13 +4,16 @@ import (
 	"context"
 	"fmt"
 	"image"
-	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/gsflinger/gsflinger/client"
 	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/display"
+	"github.com/gsflinger/gsflinger/internal/flinger"
+	"github.com/gsflinger/gsflinger/internal/screen"
 	"github.com/gsflinger/gsflinger/internal/wltest"
 )
 
@@ -33,6 +36,7 @@ func (f *fixture) everyWaitingCall(ctx context.Context, sc *client.SurfaceContro
 		errOf(f.c.ImportSurfaceControl(ctx, "x")), errOf(f.c.ImportSurface(ctx, "x")), errOf(f.c.ImportTransaction(ctx, "x")),
 		errOf(sc.Mirror(ctx, "")), errOf(sc.Export(ctx)), errOf(sc.NewSurface(ctx, small)), errOf(sc.Capture(ctx, client.CaptureOptions{})),
 		errOf(f.c.Windows(ctx)), errOf(f.c.WaitForWindow(ctx, func(client.WindowInfo) bool { return false })),
+		errOf(f.c.WaitForScreens(ctx, func([]client.ScreenInfo) bool { return false })),
 	}
 }
 
@@ -52,8 +56,7 @@ func TestEveryCallFailsOnceTheServerHasGone(t *testing.T) {
 func TestEveryCallEndsWithItsContext(t *testing.T) {
 	f := newFixture(t)
 	sc := f.square(red)
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
+	ctx := endsWhenAwaited(t.Context())
 	var failures []error
 	f.Do(func() { failures = f.everyWaitingCall(ctx, sc) }) // the server cannot answer meanwhile
 	for _, err := range failures {
@@ -62,10 +65,59 @@ func TestEveryCallEndsWithItsContext(t *testing.T) {
 	f.shows(0, 0, red)
 }
 
+func TestALayerThatWasGivenUpOnLeavesTheScreen(t *testing.T) {
+	f := newFixture(t)
+	parent := f.square(red)
+	f.sync()
+	ctx := endsWhenAwaited(t.Context())
+	var err error
+	f.Do(func() {
+		_, err = f.c.NewSurfaceControl(ctx, "", client.LayerOptions{Kind: client.ColorLayer, Parent: parent})
+	})
+	f.want(err, context.Canceled)
+	f.shows(0, 0, red)
+}
+
+// impatient is a context that ends once a call has sent its request and begins to wait.
+type impatient struct {
+	context.Context
+	cancel context.CancelFunc
+}
+
+func endsWhenAwaited(parent context.Context) context.Context {
+	ctx, cancel := context.WithCancel(parent)
+	return impatient{ctx, cancel}
+}
+
+func (c impatient) Done() <-chan struct{} {
+	c.cancel()
+	return c.Context.Done()
+}
+
+func TestScreensAreListedAndFollowed(t *testing.T) {
+	second := display.Mode{Size: image.Pt(32, 20), MilliHz: 50_000}
+	var o flinger.Options
+	o.Display.HeadlessModes = []display.Mode{{Size: screenSize, MilliHz: 60_000}, second}
+	f := newFixtureWith(t, o)
+	before := f.c.Screens()
+	equal(f, "screens", len(before), 2)
+	equal(f, "the second", before[1], client.ScreenInfo{Name: "HEADLESS-2", Stack: before[1].Stack, Size: second.Size, Scale: 1, Period: second.Period()})
+	f.ok(f.tx().SetLayerStack(f.square(red), before[1].Stack).Apply())
+	f.sync()
+	f.StepUntil("the layer on the second screen", func() bool { return f.ScanoutOf(before[1].Name).RGBAAt(0, 0) == red })
+	f.WantPixel(0, 0, black)
+
+	var err error
+	f.Do(func() { err = f.Screens.Configure(screen.Config{Default: screen.Settings{Scale: 2}}) })
+	f.ok(err)
+	after := must(f.c.WaitForScreens(t.Context(), func(now []client.ScreenInfo) bool { return !slices.Equal(now, before) }))(f)
+	equal(f, "size", after[0].Size, screenSize.Div(2))
+	equal(f, "scale", after[0].Scale, 2)
+}
+
 func TestClosingTheClientFreesItsFilesAndItsLayers(t *testing.T) {
 	f := newFixture(t)
-	files := func() int { return len(must(os.ReadDir("/proc/self/fd"))(f)) }
-	before := files()
+	before := f.filesAndMappings()
 	other := f.another()
 	for _, kind := range []client.Kind{client.BufferLayer, client.QueueLayer} {
 		s := must(other.layer(client.LayerOptions{Kind: kind}).NewSurface(t.Context(), small))(f)
@@ -75,7 +127,7 @@ func TestClosingTheClientFreesItsFilesAndItsLayers(t *testing.T) {
 	other.shows(0, 0, red)
 	other.c.Close()
 	f.showsEventually(0, 0, black)
-	f.StepUntil("the files to be closed", func() bool { return files() <= before })
+	f.StepUntil("the files to be closed", func() bool { return f.filesAndMappings() <= before })
 }
 
 func TestLayersAreNamedAndChecked(t *testing.T) {
@@ -197,6 +249,18 @@ func TestChoreographerGivesOneVsyncForEachRequest(t *testing.T) {
 	go func() { result <- errOf(c.Wait(t.Context())) }()
 	c.Close()
 	f.want(receive(f, result), client.ErrClosed)
+}
+
+func TestEveryWaiterGetsAVsync(t *testing.T) {
+	f := newFixture(t)
+	c, results := must(f.c.NewChoreographer(nil))(f), make(chan error, 8)
+	for range cap(results) {
+		go func() { results <- errOf(c.Wait(t.Context())) }()
+	}
+	f.StepUntil("all to wake", func() bool { return len(results) == cap(results) })
+	for range cap(results) {
+		f.ok(<-results)
+	}
 }
 
 func TestChoreographerRateSkipsVsyncs(t *testing.T) {

@@ -3,7 +3,9 @@ package client
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"image"
+	"slices"
 	"strings"
 	"sync"
 
@@ -26,6 +28,15 @@ const (
 	QueueLayer
 )
 
+var wireKinds = [...]wlc.GsComposerKind{wlc.GsComposerKindBuffer, wlc.GsComposerKindColor, wlc.GsComposerKindContainer, wlc.GsComposerKindQueue}
+
+func (k Kind) String() string {
+	if k > QueueLayer {
+		return fmt.Sprintf("Kind(%d)", uint8(k))
+	}
+	return [...]string{"BufferLayer", "ColorLayer", "ContainerLayer", "QueueLayer"}[k]
+}
+
 // LayerOptions describe a new layer.
 type LayerOptions struct {
 	Kind Kind
@@ -41,13 +52,14 @@ type LayerOptions struct {
 // SurfaceControl is a handle to a layer. A layer lives while it has a handle or
 // a parent, and no longer than the Client that made it.
 type SurfaceControl struct {
-	c       *Client
-	handle  *wlc.GsLayer
-	isQueue bool
+	c      *Client
+	handle *wlc.GsLayer
+	// These are set before anyone else sees the handle.
+	id   uint32
+	name string
+	kind Kind
 
 	mu    sync.Mutex
-	id    uint32
-	name  string
 	err   error
 	inner *BLASTBufferQueue // behind the Surface from NewSurface
 }
@@ -55,8 +67,7 @@ type SurfaceControl struct {
 // NewSurfaceControl makes a layer. Names may repeat. It gives [ErrNoMemory] at
 // the server's limit of 4096 layers.
 func (c *Client) NewSurfaceControl(ctx context.Context, name string, o LayerOptions) (*SurfaceControl, error) {
-	kinds := [...]wlc.GsComposerKind{wlc.GsComposerKindBuffer, wlc.GsComposerKindColor, wlc.GsComposerKindContainer, wlc.GsComposerKindQueue}
-	if err := cmp.Or(checkText("name", name), require(int(o.Kind) < len(kinds), "unknown kind of layer %d", o.Kind)); err != nil {
+	if err := cmp.Or(checkText("name", name), require(int(o.Kind) < len(wireKinds), "unknown kind of layer %d", o.Kind)); err != nil {
 		return nil, err
 	}
 	var flags wlc.GsComposerCreateFlags
@@ -67,13 +78,17 @@ func (c *Client) NewSurfaceControl(ctx context.Context, name string, o LayerOpti
 			flags |= bit
 		}
 	}
-	sc, err := c.newHandle(ctx, o.Parent, func(events *wlc.GsLayerEvents) *wlc.GsLayer {
-		return c.composer.CreateLayer(name, kinds[o.Kind], flags, o.Parent.handleOrNil(), events)
+	sc, answer, err := c.requestHandle(ctx, o.Parent, func(events *wlc.GsLayerEvents) *wlc.GsLayer {
+		return c.composer.CreateLayer(name, wireKinds[o.Kind], flags, o.Parent.handleOrNil(), events)
 	})
-	if err == nil {
-		sc.isQueue = o.Kind == QueueLayer
+	if err != nil {
+		return nil, err
 	}
-	return sc, err
+	if err := c.await(ctx, answer); err != nil {
+		sc.remove() // the server may yet make it, and its parent would keep it alive
+		return nil, err
+	}
+	return sc, nil
 }
 
 // ImportSurfaceControl returns a handle for a token from [SurfaceControl.Export].
@@ -84,14 +99,28 @@ func (c *Client) ImportSurfaceControl(ctx context.Context, token string) (*Surfa
 	return c.newHandle(ctx, nil, func(events *wlc.GsLayerEvents) *wlc.GsLayer { return c.composer.ImportLayer(token, events) })
 }
 
-// newHandle sends a request for a handle, which may name one other layer, and waits for the answer.
+// newHandle is requestHandle that waits for the answer.
 func (c *Client) newHandle(ctx context.Context, names *SurfaceControl, request func(*wlc.GsLayerEvents) *wlc.GsLayer) (*SurfaceControl, error) {
+	sc, answer, err := c.requestHandle(ctx, names, request)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.await(ctx, answer); err != nil {
+		sc.Release()
+		return nil, err
+	}
+	return sc, nil
+}
+
+// requestHandle sends a request for a handle, which may name one other layer.
+func (c *Client) requestHandle(ctx context.Context, names *SurfaceControl, request func(*wlc.GsLayerEvents) *wlc.GsLayer) (*SurfaceControl, reply, error) {
+	if err := c.explain(ctx.Err()); err != nil {
+		return nil, nil, err
+	}
 	sc, answer := &SurfaceControl{c: c}, newReply()
 	events := &wlc.GsLayerEvents{
-		Created: func(id uint32, name string) {
-			sc.mu.Lock()
-			defer sc.mu.Unlock()
-			sc.id, sc.name = id, name
+		Created: func(id uint32, name string, kind wlc.GsComposerKind) {
+			sc.id, sc.name, sc.kind = id, name, Kind(slices.Index(wireKinds[:], kind))
 			answer.succeed()
 		},
 		Failed: func(reason wlc.GsComposerFailure, message string) {
@@ -101,14 +130,8 @@ func (c *Client) newHandle(ctx context.Context, names *SurfaceControl, request f
 			answer.give(sc.err)
 		},
 	}
-	if err := c.holding(names, func() { sc.handle = request(events) }); err != nil {
-		return nil, err
-	}
-	if err := c.await(ctx, answer); err != nil {
-		sc.Release()
-		return nil, err
-	}
-	return sc, nil
+	err := c.holding(names, func() { sc.handle = request(events) })
+	return sc, answer, err
 }
 
 // holding runs send while sc, which may be nil, cannot be released. A request
@@ -137,6 +160,13 @@ func (c *Client) checkLayer(sc *SurfaceControl) error {
 	return nil
 }
 
+func (c *Client) checkKind(sc *SurfaceControl, want Kind) error {
+	if err := c.checkLayer(sc); err != nil || sc.kind == want {
+		return err
+	}
+	return errorf(ErrBadValue, "%q is a %v, not a %v", sc.name, sc.kind, want)
+}
+
 func (sc *SurfaceControl) handleOrNil() *wlc.GsLayer {
 	if sc == nil {
 		return nil
@@ -145,18 +175,13 @@ func (sc *SurfaceControl) handleOrNil() *wlc.GsLayer {
 }
 
 // Name returns the name that was asked for, followed by # and the layer's ID.
-func (sc *SurfaceControl) Name() string {
-	sc.mu.Lock()
-	defer sc.mu.Unlock()
-	return sc.name
-}
+func (sc *SurfaceControl) Name() string { return sc.name }
 
 // ID returns the layer's number, which is the same in every process.
-func (sc *SurfaceControl) ID() uint32 {
-	sc.mu.Lock()
-	defer sc.mu.Unlock()
-	return sc.id
-}
+func (sc *SurfaceControl) ID() uint32 { return sc.id }
+
+// Kind says what the layer draws. A mirror counts as a ContainerLayer.
+func (sc *SurfaceControl) Kind() Kind { return sc.kind }
 
 // Err is nil while the handle works. It is [ErrNotFound] once the layer has
 // been destroyed or the handle revoked; transactions then skip the layer.
@@ -169,6 +194,11 @@ func (sc *SurfaceControl) Err() error {
 // Release drops the handle. That destroys a root, but a child stays on screen
 // as long as its parent: use [Transaction.Remove] to take it away.
 func (sc *SurfaceControl) Release() { sc.c.destroy(sc.handle) }
+
+// remove does not wait in line behind the app's own transactions.
+func (sc *SurfaceControl) remove() {
+	_ = sc.c.NewTransaction().Remove(sc).SetApplyToken(sc.c.NewApplyToken()).Apply() // fails only if the handle is gone already
+}
 
 // Mirror makes an offscreen layer that shows sc and its descendants, live.
 func (sc *SurfaceControl) Mirror(ctx context.Context, name string) (*SurfaceControl, error) {
@@ -186,14 +216,13 @@ func (sc *SurfaceControl) Mirror(ctx context.Context, name string) (*SurfaceCont
 // gets a child with a [BLASTBufferQueue] of its own, so the layer's position and
 // matrix stay the caller's; closing the Surface removes the child.
 func (sc *SurfaceControl) NewSurface(ctx context.Context, size image.Point) (*Surface, error) {
-	if sc.isQueue {
+	if sc.kind == QueueLayer {
 		if err := sc.Resize(ctx, size); err != nil {
 			return nil, err
 		}
 		return sc.c.newRemoteSurface(ctx, sc, sc.handle.GetProducer)
 	}
-	name := sc.Name()
-	name = name[:max(0, strings.LastIndexByte(name, '#'))]
+	name := sc.name[:max(0, strings.LastIndexByte(sc.name, '#'))]
 	b, err := sc.newInnerQueue(ctx, name+" surface", size)
 	if err != nil {
 		return nil, err
@@ -230,7 +259,7 @@ func (sc *SurfaceControl) Resize(ctx context.Context, size image.Point) error {
 	if err := cmp.Or(sc.Err(), checkSize(size)); err != nil {
 		return err
 	}
-	if sc.isQueue {
+	if sc.kind == QueueLayer {
 		sc.handle.ConfigureQueue(int32(size.X), int32(size.Y), 0)
 		return sc.c.Sync(ctx)
 	}

@@ -1,6 +1,9 @@
 package client
 
-import "image"
+import (
+	"fmt"
+	"image"
+)
 
 // Event is something that happened to a window. It is one of the types whose
 // names end in Event; later versions may add more.
@@ -35,6 +38,13 @@ const (
 	Leave
 	Scroll
 )
+
+func (a Action) String() string {
+	if a < Down || a > Scroll {
+		return fmt.Sprintf("Action(%d)", uint8(a))
+	}
+	return [...]string{"down", "up", "move", "cancel", "repeat", "enter", "leave", "scroll"}[a-Down]
+}
 
 // Button is a pointer's button, as a Linux input code.
 type Button uint32

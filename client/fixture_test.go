@@ -40,7 +40,9 @@ type fixture struct {
 func newFixture(t *testing.T) *fixture { return newFixtureWith(t, flinger.Options{}) }
 
 func newFixtureWith(t *testing.T, o flinger.Options) *fixture {
-	o.Display.HeadlessModes = []display.Mode{{Size: screenSize, MilliHz: 60_000}}
+	if o.Display.HeadlessModes == nil {
+		o.Display.HeadlessModes = []display.Mode{{Size: screenSize, MilliHz: 60_000}}
+	}
 	f := &fixture{Server: servertest.NewWith(t, o), t: t}
 	return f.as(uint32(os.Getuid()))
 }
@@ -49,6 +51,7 @@ func newFixtureWith(t *testing.T, o flinger.Options) *fixture {
 func (f *fixture) as(uid uint32) *fixture {
 	c := must(client.ConnectFD(f.t.Context(), f.Dial(uid)))(f)
 	f.t.Cleanup(c.Close)
+	equal(f, "the patience of ApplyAndWait", c.SetPatience(servertest.Patience), 4*time.Second) // too short for a busy machine
 	return &fixture{f.Server, f.t, c}
 }
 
@@ -142,7 +145,7 @@ func (f *fixture) solid(c color.Color) *gfx.Buffer {
 	f.t.Helper()
 	b := must(gfx.NewBuffer(small, gfx.ABGR8888))(f)
 	f.t.Cleanup(b.Close)
-	fill(client.Canvas{Buffer: b}, b.Bounds(), c)
+	fill(client.ImageOf(b), b.Bounds(), c)
 	return b
 }
 

@@ -10,8 +10,8 @@ import (
 	"github.com/gsflinger/gsflinger/gfx"
 )
 
-// Lock waits for a buffer and returns it as an image, which is valid until
-// UnlockAndPost. It is an *[image.RGBA] for ABGR8888 and XBGR8888, so that
+// Lock waits for a buffer and returns it as an image, which UnlockAndPost
+// empties. It is an *[image.RGBA] for ABGR8888 and XBGR8888, so that
 // image/draw takes its fast paths, and a [Canvas] for the other formats.
 //
 // Dirty is what the caller means to change; empty means everything. The caller
@@ -30,13 +30,14 @@ func (s *Surface) Lock(ctx context.Context, dirty image.Rectangle) (img draw.Ima
 			return err
 		}
 		s.mu.Lock()
-		err = s.painter.begin(b, age, dirty)
-		repaint = s.painter.dirty
+		if err = s.painter.begin(b, age, dirty); err == nil {
+			img, s.painter.recall = lendImage(b)
+			repaint = s.painter.dirty
+		}
 		s.mu.Unlock()
 		if err != nil {
 			return cmp.Or(s.Cancel(b, nil), err)
 		}
-		img = imageOf(b)
 		return nil
 	})
 	return img, repaint, err
@@ -73,10 +74,16 @@ func (s *Surface) Draw(ctx context.Context, dirty image.Rectangle, paint func(im
 type painter struct {
 	locked *gfx.Buffer
 	dirty  image.Rectangle
+	recall func() // empties the locked image
 
 	posted *gfx.Buffer // with a reference
 	// history holds what the last frames changed, newest first.
-	history [8]image.Rectangle
+	history [8]postedFrame
+}
+
+type postedFrame struct {
+	buffer  *gfx.Buffer // with no reference, only to compare
+	changed image.Rectangle
 }
 
 func (p *painter) begin(b *gfx.Buffer, age int, dirty image.Rectangle) error {
@@ -92,29 +99,31 @@ func (p *painter) begin(b *gfx.Buffer, age int, dirty image.Rectangle) error {
 		dirty = wholeChroma(dirty).Intersect(b.Bounds())
 	}
 	// If the last frame cannot be read, the caller repaints everything.
-	if last == b || copyAround(b, last, p.stale(age), dirty) == nil {
+	if last == b || copyAround(b, last, p.stale(b, age), dirty) == nil {
 		p.dirty = dirty
 	}
 	return nil
 }
 
-// stale returns what has changed since a buffer of the given age was drawn.
-func (p *painter) stale(age int) (r image.Rectangle) {
-	if age < 1 || age > len(p.history) {
-		return p.posted.Bounds()
+// stale returns what has changed since b was drawn. It does not count by the age,
+// which leaves out a frame that another goroutine has unlocked and not yet queued.
+func (p *painter) stale(b *gfx.Buffer, age int) (r image.Rectangle) {
+	for _, frame := range p.history {
+		if frame.buffer == b && age > 0 {
+			return r.Intersect(b.Bounds())
+		}
+		r = r.Union(frame.changed)
 	}
-	for _, changed := range p.history[:age-1] {
-		r = r.Union(changed)
-	}
-	return r.Intersect(p.posted.Bounds())
+	return b.Bounds()
 }
 
 func (p *painter) end() error {
 	b := p.locked
+	p.recall()
 	p.forget()
 	p.locked, p.posted = nil, b.Ref()
 	copy(p.history[1:], p.history[:])
-	p.history[0] = p.dirty
+	p.history[0] = postedFrame{b, p.dirty}
 	return b.EndAccess(gfx.Read | gfx.Write)
 }
 

@@ -49,13 +49,18 @@ func (p blastProducer) setAsync(_ context.Context, async bool) error {
 }
 
 func (p blastProducer) setMaxDequeued(_ context.Context, n int) error {
-	return p.b.producer.SetMaxDequeued(n)
+	p.b.mu.Lock()
+	defer p.b.mu.Unlock()
+	err := p.b.producer.SetMaxDequeued(n)
+	p.b.fixedCount = p.b.fixedCount || err == nil
+	return err
 }
 
 func (p blastProducer) dequeue(ctx context.Context, r bq.Request) (grant, error) {
 	if err := p.b.layer.Err(); err != nil {
 		return grant{}, errorf(ErrNoInit, "the Surface's layer is gone: %v", err)
 	}
+	p.b.followAdvice()
 	g, err := p.b.producer.Dequeue(ctx, r)
 	if err != nil {
 		return grant{}, err

@@ -144,7 +144,7 @@ func (tx *Transaction) SetCornerRadius(sc *SurfaceControl, radius float64) *Tran
 
 // SetColor fills a ColorLayer. Nil means no fill.
 func (tx *Transaction) SetColor(sc *SurfaceControl, c color.Color) *Transaction {
-	return tx.changeColor(sc, c, (*wlc.GsTransaction).SetColor)
+	return tx.check(tx.c.checkKind(sc, ColorLayer)).changeColor(sc, c, (*wlc.GsTransaction).SetColor)
 }
 
 // SetBackgroundColor puts a colour under a layer and all its children. Nil removes it.

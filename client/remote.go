@@ -57,7 +57,7 @@ type nextSlot struct {
 var errAbandoned = errorf(ErrNoInit, "the queue layer is gone, or its token was revoked")
 
 func (c *Client) newRemoteSurface(ctx context.Context, sc *SurfaceControl, request func(*wlc.GsProducerEvents) *wlc.GsProducer) (*Surface, error) {
-	p := &remoteProducer{c: c, maxDequeued: 2, state: bq.Info{MinUndequeued: 1}}
+	p := &remoteProducer{c: c, maxDequeued: 2, state: bq.Info{MinUndequeued: 1, NextFrame: 1}}
 	events := &wlc.GsProducerEvents{
 		Result: p.onResult, Info: p.onInfo, Layout: p.incoming.layout, Plane: p.incoming.plane, Fence: p.onFence,
 		Dequeued: p.onDequeued, DequeueFailed: p.onDequeueFailed, SlotEmptied: p.onSlotEmptied, Abandoned: p.abandon,
@@ -219,8 +219,8 @@ func (p *remoteProducer) queue(slot bq.Slot, in bq.Input, _ VsyncID) error {
 	if !in.Crop.Empty() {
 		p.handle.SetCrop(xywh(in.Crop))
 	}
-	if !in.Damage.Empty() {
-		p.handle.SetDamage(xywh(in.Damage))
+	for _, r := range in.Damage {
+		p.handle.AddDamage(xywh(r))
 	}
 	if in.AutoTimestamp {
 		in.Timestamp = 0

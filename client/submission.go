@@ -3,6 +3,7 @@ package client
 import (
 	"cmp"
 	"image"
+	"slices"
 
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/protocol/wlc"
@@ -14,8 +15,9 @@ type Submission struct {
 	Buffer *gfx.Buffer
 	// Fence holds the transaction back until drawing has finished.
 	Fence *gfx.Fence
-	// Damage covers what differs from the layer's previous buffer. Empty means everything.
-	Damage image.Rectangle
+	// Damage covers what differs from the layer's previous buffer. With no
+	// rectangle that has an area, everything does.
+	Damage []image.Rectangle
 	// OnRelease, if set, runs exactly once, when the server no longer reads the
 	// buffer. It is given Fence back, to close, if that has not signalled yet.
 	OnRelease func(*gfx.Fence)
@@ -25,6 +27,7 @@ type Submission struct {
 // for the same layer is released at once.
 func (tx *Transaction) SetBuffer(sc *SurfaceControl, s Submission) *Transaction {
 	c := tx.c
+	s.Damage = slices.Clone(s.Damage)
 	return tx.submit(sc, &submission{Submission: s, released: func(fence *gfx.Fence, _ bool) {
 		if s.OnRelease == nil {
 			fence.Close()
@@ -49,7 +52,10 @@ type submission struct {
 
 func (tx *Transaction) submit(sc *SurfaceControl, s *submission) *Transaction {
 	c := tx.c
-	err := cmp.Or(c.checkLayer(sc), checkFence(s.Fence), checkRect(s.Damage))
+	err := cmp.Or(c.checkKind(sc, BufferLayer), checkFence(s.Fence))
+	for _, r := range s.Damage {
+		err = cmp.Or(err, checkRect(r))
+	}
 	if s.Buffer != nil && err == nil {
 		s.shared, err = c.wlBuffer(s.Buffer)
 	}
@@ -67,7 +73,7 @@ func (tx *Transaction) submit(sc *SurfaceControl, s *submission) *Transaction {
 func (tx *Transaction) displace(sc *SurfaceControl, s *submission) {
 	if earlier := tx.buffers[sc]; earlier != nil {
 		earlier.withdraw()
-		s.Damage = image.Rectangle{} // it was measured from a buffer that the server will not see
+		s.Damage = nil // it was measured from a buffer that the server will not see
 	}
 	if tx.buffers == nil {
 		tx.buffers = map[*SurfaceControl]*submission{}
@@ -102,8 +108,10 @@ func (s *submission) writeTo(out *wlc.GsTransaction, sc *SurfaceControl) {
 		s.withdraw()
 		return
 	}
-	if !s.Damage.Empty() {
-		out.AddDamage(xywh(s.Damage))
+	for _, r := range s.Damage {
+		if !r.Empty() {
+			out.AddDamage(xywh(r))
+		}
 	}
 	if s.Fence != nil {
 		out.SetAcquireFence(s.Fence.FD())

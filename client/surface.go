@@ -20,13 +20,13 @@ type Surface struct {
 	p producer
 	// turn is held across the calls that wait, so that mu need not be.
 	turn chan struct{}
+	api  bq.API // guarded by the turn; 0 while not connected
 	// life ends with the Surface, and interrupts those calls.
 	life context.Context
 	end  context.CancelFunc
 
 	mu       sync.Mutex
 	forget   func()
-	api      bq.API // 0 while not connected
 	settings settings
 	dequeued map[*gfx.Buffer]bq.Slot // each with a reference
 	painter  painter
@@ -119,7 +119,7 @@ func (s *Surface) dequeue(ctx context.Context, api bq.API, usage gfx.Usage) (*gf
 	return g.buffer, g.Age, nil
 }
 
-// connect needs the turn, which is all that guards api.
+// connect needs the turn.
 func (s *Surface) connect(ctx context.Context, api bq.API) error {
 	switch s.api {
 	case api:
@@ -135,9 +135,9 @@ func (s *Surface) connect(ctx context.Context, api bq.API) error {
 }
 
 // Queue presents a dequeued buffer. The fence, which may be nil, signals when
-// drawing has finished. Damage covers what differs from the frame before; empty
-// means everything.
-func (s *Surface) Queue(b *gfx.Buffer, fence *gfx.Fence, damage image.Rectangle) error {
+// drawing has finished. Damage covers what differs from the frame before; with
+// none, everything does.
+func (s *Surface) Queue(b *gfx.Buffer, fence *gfx.Fence, damage ...image.Rectangle) error {
 	s.mu.Lock()
 	slot, err := s.takeBack(b, fence)
 	if err != nil {
@@ -149,7 +149,12 @@ func (s *Surface) Queue(b *gfx.Buffer, fence *gfx.Fence, damage image.Rectangle)
 	s.settings.vsync = 0
 	s.mu.Unlock()
 
-	in.Fence, in.Crop, in.Damage = fence, in.Crop.Intersect(b.Bounds()), damage.Intersect(b.Bounds())
+	in.Fence, in.Crop = fence, in.Crop.Intersect(b.Bounds())
+	for _, r := range damage {
+		if r = r.Intersect(b.Bounds()); !r.Empty() {
+			in.Damage = append(in.Damage, r)
+		}
+	}
 	if in.Timestamp == 0 {
 		in.Timestamp, in.AutoTimestamp = gfx.Now(), true
 	}

@@ -88,7 +88,7 @@ func TestLockAndDequeueAreDifferentProducers(t *testing.T) {
 		b, _ := f.dequeue(s)
 		f.ok(s.Cancel(b, nil))
 		f.want(s.Cancel(b, nil), client.ErrBadValue)
-		f.want(s.Queue(nil, nil, everything), client.ErrBadValue)
+		f.want(s.Queue(nil, nil), client.ErrBadValue)
 		f.want(lockErr(f.t.Context(), s), client.ErrInvalidOperation)
 		f.ok(s.Disconnect(f.t.Context()))
 		f.post(s, red)
@@ -293,7 +293,7 @@ func TestFenceHoldsAFrameBack(t *testing.T) {
 		b, _ := f.dequeue(s)
 		fill(client.Canvas{Buffer: b}, b.Bounds(), red)
 		fence, signal := f.fence()
-		f.ok(s.Queue(b, fence, everything))
+		f.ok(s.Queue(b, fence))
 		f.shows(0, 0, black)
 		signal()
 		f.shows(0, 0, red)
@@ -331,7 +331,7 @@ func TestSteadyFramesUseTwoBuffersAndNeedNoReply(t *testing.T) {
 			}
 			f.ok(err)
 			equal(f, "frame number", s.NextFrameNumber(), uint64(frame+1))
-			f.ok(s.Queue(b, nil, everything))
+			f.ok(s.Queue(b, nil))
 			f.vblank()
 		}
 	})

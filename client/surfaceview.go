@@ -6,7 +6,6 @@ import (
 	"image"
 
 	"github.com/gsflinger/gsflinger/bq"
-	"github.com/gsflinger/gsflinger/gfx"
 )
 
 // SurfaceView is a Surface under a window, such as a video under its controls.
@@ -15,20 +14,15 @@ import (
 type SurfaceView struct {
 	container *SurfaceControl
 	queue     *BLASTBufferQueue
-	size      image.Point
 }
 
-// NewSurfaceView makes a view whose buffers have the given size. It is hidden
-// until SetFrame places it.
-func (w *Window) NewSurfaceView(ctx context.Context, name string, size image.Point) (*SurfaceView, error) {
-	if err := checkSize(size); err != nil {
-		return nil, err
-	}
+// NewSurfaceView makes a view, which is hidden until SetFrame places it.
+func (w *Window) NewSurfaceView(ctx context.Context, name string) (*SurfaceView, error) {
 	container, err := w.c.NewSurfaceControl(ctx, name, LayerOptions{Kind: ContainerLayer, Parent: w.root, Hidden: true})
 	if err != nil {
 		return nil, err
 	}
-	v := &SurfaceView{container: container, size: size}
+	v := &SurfaceView{container: container}
 	if err := v.build(ctx, name, w); err != nil {
 		v.Close()
 		return nil, err
@@ -42,34 +36,41 @@ func (v *SurfaceView) build(ctx context.Context, name string, w *Window) error {
 		return err
 	}
 	background.Release()
-	if v.queue, err = v.container.newInnerQueue(ctx, name+" surface", v.size); err != nil {
+	if v.queue, err = v.container.newInnerQueue(ctx, name+" surface", w.Size()); err != nil {
 		return err
 	}
+	v.queue.place = func(*Transaction, image.Point) {} // SetFrame does, in step with the window
 	const mediaZ = -2
 	return cmp.Or(v.Surface().SetScalingMode(bq.ScaleToWindow),
-		w.c.NewTransaction().SetRelativeZ(v.container, w.queue.layer, mediaZ).SetCrop(v.container, image.Rectangle{Max: v.size}).Apply())
+		w.c.NewTransaction().SetRelativeZ(v.container, w.queue.layer, mediaZ).SetApplyToken(w.queue.token).Apply())
 }
 
-// Surface returns the Surface to draw the view's frames in. Its scaling mode
-// starts as bq.ScaleToWindow, so buffers of any size fill the view.
+// Surface returns the Surface to draw the view's frames in. Its buffers have the
+// size from the last SetFrame, or the window's before that, unless SetBufferSize
+// fixes one. Its scaling mode starts as bq.ScaleToWindow, so any size fills the view.
 func (v *SurfaceView) Surface() *Surface { return v.queue.Surface() }
 
-// SurfaceControl returns the view's container.
+// SurfaceControl returns the view's container, whose position and crop are SetFrame's.
 func (v *SurfaceView) SurfaceControl() *SurfaceControl { return v.container }
 
-// SetFrame adds to tx the changes that stretch the view over a rectangle of its
+// SetFrame adds to tx the changes that put the view on a rectangle of its
 // window; an empty one hides it. Pass tx to [Window.ApplyWithNextFrame], and the
 // view moves in the same frame as the hole that the window draws for it.
 func (v *SurfaceView) SetFrame(tx *Transaction, r image.Rectangle) *Transaction {
 	if r.Empty() {
 		return tx.Hide(v.container)
 	}
-	return tx.SetMatrix(v.container, gfx.Stretch(gfx.RectOf(image.Rectangle{Max: v.size}), gfx.RectOf(r))).Show(v.container)
+	if err := cmp.Or(tx.c.checkLayer(v.container), checkRect(r)); err != nil {
+		return tx.check(err)
+	}
+	inside := image.Rectangle{Max: r.Size()}
+	return tx.check(v.queue.Update(r.Size())).SetDestinationFrame(v.queue.layer, inside).
+		SetPosition(v.container, float64(r.Min.X), float64(r.Min.Y)).SetCrop(v.container, inside).Show(v.container)
 }
 
 // Close removes the view.
 func (v *SurfaceView) Close() {
-	_ = v.container.c.NewTransaction().Remove(v.container).Apply() // fails only if the view is gone already
+	v.container.remove()
 	if v.queue != nil {
 		v.queue.Close()
 	}

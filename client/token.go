@@ -23,8 +23,8 @@ func (sc *SurfaceControl) Export(ctx context.Context) (*Token, error) {
 // ExportProducer makes a token for [Client.ImportSurface]. Its holder can supply
 // a QueueLayer's frames, but cannot change the layer.
 func (sc *SurfaceControl) ExportProducer(ctx context.Context) (*Token, error) {
-	if !sc.isQueue {
-		return nil, errorf(ErrInvalidOperation, "only the maker of a QueueLayer can export its producer")
+	if sc.kind != QueueLayer {
+		return nil, errorf(ErrInvalidOperation, "%q is a %v, and only a QueueLayer has a producer", sc.name, sc.kind)
 	}
 	return sc.export(ctx, sc.handle.ExportProducer)
 }

@@ -164,3 +164,16 @@ func TestTwoProcessesAgreeInEveryOneOfAThousandFrames(t *testing.T) {
 		wantShown(n, "after")
 	}
 }
+
+func TestAnImportedQueueLayerIsStillAQueueLayer(t *testing.T) {
+	host := newFixture(t)
+	guest := host.another()
+	token := must(host.layer(client.LayerOptions{Kind: client.QueueLayer}).Export(t.Context()))(host)
+	imported := must(guest.c.ImportSurfaceControl(t.Context(), token.String()))(guest)
+	equal(guest, "kind", imported.Kind(), client.QueueLayer)
+	guest.post(must(imported.NewSurface(t.Context(), small))(guest), red)
+	guest.shows(0, 0, red)
+	guest.c.Close()
+	host.vblank()
+	host.shows(0, 0, red)
+}

@@ -106,8 +106,7 @@ func (tx *Transaction) Apply() error {
 // frame, which is before they are on screen. After four seconds it gives
 // [ErrTimedOut], and the transaction goes on waiting.
 func (tx *Transaction) ApplyAndWait(ctx context.Context) error {
-	const patience = 4 * time.Second
-	answer := newReply()
+	answer, patience := newReply(), tx.c.patience
 	if err := tx.observe(observer{committed: func(s Stats) { answer.give(s.Err) }}).Apply(); err != nil {
 		return err
 	}

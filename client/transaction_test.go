@@ -94,7 +94,7 @@ func TestDamageOfADisplacedBufferIsNotLost(t *testing.T) {
 	sc := f.layer(client.LayerOptions{})
 	f.ok(f.tx().SetBuffer(sc, client.Submission{Buffer: f.solid(red)}).Apply())
 	f.vblank()
-	f.ok(f.tx().SetBuffer(sc, client.Submission{Buffer: f.solid(green)}).SetBuffer(sc, client.Submission{Buffer: f.solid(green), Damage: image.Rect(0, 0, 1, 1)}).Apply())
+	f.ok(f.tx().SetBuffer(sc, client.Submission{Buffer: f.solid(green)}).SetBuffer(sc, client.Submission{Buffer: f.solid(green), Damage: []image.Rectangle{image.Rect(0, 0, 1, 1)}}).Apply())
 	f.shows(7, 7, green)
 }
 
@@ -180,10 +180,8 @@ func TestApplyAndWaitReturnsAtTheCommit(t *testing.T) {
 
 func TestApplyAndWaitGivesUpButTheTransactionDoesNot(t *testing.T) {
 	f := newFixture(t)
-	sc, result := f.square(red), make(chan error, 1)
-	go func() { result <- f.tx().SetColor(sc, green).ApplyAndWait(t.Context()) }()
-	t.Parallel() // the other tests run during the four seconds
-	f.want(receive(f, result), client.ErrTimedOut)
+	f.c.SetPatience(0)
+	f.want(f.tx().SetColor(f.square(red), green).ApplyAndWait(t.Context()), client.ErrTimedOut)
 	f.shows(0, 0, green)
 }
 
@@ -191,7 +189,7 @@ func TestChangesToAReleasedLayerAreSkipped(t *testing.T) {
 	f := newFixture(t)
 	gone, kept := f.layer(client.LayerOptions{}), f.square(red)
 	released := make(chan *gfx.Fence, 1)
-	tx := f.tx().SetBuffer(gone, client.Submission{Buffer: f.solid(blue), Damage: image.Rect(0, 0, 1, 1), OnRelease: func(f *gfx.Fence) { released <- f }})
+	tx := f.tx().SetBuffer(gone, client.Submission{Buffer: f.solid(blue), Damage: []image.Rectangle{image.Rect(0, 0, 1, 1)}, OnRelease: func(f *gfx.Fence) { released <- f }})
 	gone.Release()
 	f.ok(tx.SetZ(kept, 1).SetColor(kept, green).Apply())
 	f.shows(0, 0, green)
@@ -205,7 +203,7 @@ func TestBadValueFailsTheWholeTransactionAndNothingElse(t *testing.T) {
 	nan, huge := math.NaN(), image.Rect(0, 0, math.MaxInt32, 1)
 	closed, _ := f.fence()
 	closed.Close()
-	unchecked := f.solid(red)
+	picture, unchecked := f.layer(client.LayerOptions{}), f.solid(red)
 	unchecked.DMABuf = true
 	for i, tx := range []*client.Transaction{
 		f.tx().SetZ(nil, 0), f.tx().SetRelativeZ(sc, nil, 0), f.tx().Remove(nil),
@@ -214,9 +212,11 @@ func TestBadValueFailsTheWholeTransactionAndNothingElse(t *testing.T) {
 		f.tx().SetAlpha(sc, nan), f.tx().SetCornerRadius(sc, -1), f.tx().SetCrop(sc, huge),
 		f.tx().SetColor(sc, gfx.Color{R: float32(nan)}), f.tx().SetColorTransform(sc, gfx.ColorMatrix{{float32(math.Inf(1))}}),
 		f.tx().SetFlags(sc, 1<<20, 1<<20), f.tx().SetBufferTransform(sc, 8), f.tx().SetDesiredPresentTime(-1), f.tx().SetVsyncID(-1),
-		f.tx().SetBuffer(sc, client.Submission{Buffer: gfx.BufferOf(image.NewRGBA(image.Rect(0, 0, 1, 1)))}),
-		f.tx().SetBuffer(sc, client.Submission{Buffer: unchecked}),
-		f.tx().SetBuffer(sc, client.Submission{Buffer: f.solid(red), Fence: closed}),
+		f.tx().SetBuffer(sc, client.Submission{Buffer: f.solid(red)}), f.tx().SetColor(picture, red),
+		f.tx().SetBuffer(picture, client.Submission{Buffer: f.solid(red), Damage: []image.Rectangle{huge}}),
+		f.tx().SetBuffer(picture, client.Submission{Buffer: gfx.BufferOf(image.NewRGBA(image.Rect(0, 0, 1, 1)))}),
+		f.tx().SetBuffer(picture, client.Submission{Buffer: unchecked}),
+		f.tx().SetBuffer(picture, client.Submission{Buffer: f.solid(red), Fence: closed}),
 	} {
 		t.Log("case", i)
 		f.want(f.tx().SetColor(sc, green).Merge(tx).Apply(), client.ErrBadValue)

@@ -129,13 +129,14 @@ func (w *Window) createLayers(ctx context.Context, title string) (err error) {
 	if w.queue, err = w.root.newInnerQueue(ctx, title, w.accept()); err != nil {
 		return err
 	}
-	w.queue.onFrame = w.show
+	w.queue.place = w.show
 	return nil
 }
 
 // show has a transaction tell the window manager of a new size. It decides when
 // the transaction is sent, as a diverted one may never be.
 func (w *Window) show(tx *Transaction, size image.Point) {
+	w.queue.fillWindow(tx, size)
 	tx.changes = append(tx.changes, func(out *wlc.GsTransaction) {
 		if size != w.shown {
 			w.shown = size
@@ -221,7 +222,7 @@ func (w *Window) ApplyWithNextFrame(tx *Transaction) error {
 // events unread stops answering the server's pings, and counts as hung.
 func (w *Window) Events() <-chan Event { return w.events.listen() }
 
-// Close removes the window.
+// Close removes the window. Its SurfaceViews and further layers go offscreen, and are still the caller's to close.
 func (w *Window) Close() {
 	w.closeOnce.Do(func() {
 		w.shell.remove(w)

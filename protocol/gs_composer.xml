@@ -148,6 +148,23 @@
       <arg name="reason" type="uint" enum="gs_composer.failure"/>
       <arg name="message" type="string"/>
     </event>
+
+    <event name="screen">
+      <description summary="a screen with a layer stack of its own">
+        The whole list is sent when the global is bound and whenever it changes,
+        and ends with screens_done.
+      </description>
+      <arg name="name" type="string" summary="the same as its wl_output's"/>
+      <arg name="stack" type="uint"/>
+      <arg name="width" type="int" summary="in the stack's units"/>
+      <arg name="height" type="int"/>
+      <arg name="scale" type="uint" summary="pixels for each unit, in 120ths"/>
+      <arg name="period" type="uint" summary="nanoseconds"/>
+    </event>
+
+    <event name="screens_done">
+      <description summary="the list of screens is complete"/>
+    </event>
   </interface>
 
   <interface name="gs_layer" version="1">
@@ -207,6 +224,7 @@
       <description summary="the handle is good"/>
       <arg name="layer_id" type="uint" summary="the low 32 bits of the number in its name"/>
       <arg name="name" type="string" summary="the name asked for, # and a number that is never used again"/>
+      <arg name="kind" type="uint" enum="gs_composer.kind" summary="a mirror counts as a container"/>
     </event>
 
     <event name="failed">
@@ -782,8 +800,10 @@
       <arg name="height" type="int"/>
     </request>
 
-    <request name="set_damage">
-      <description summary="say what the next queue changes from the frame before"/>
+    <request name="add_damage">
+      <description summary="say which pixels the next queue changes from the frame before">
+        Without this, it changes all of them.
+      </description>
       <arg name="x" type="int"/>
       <arg name="y" type="int"/>
       <arg name="width" type="int"/>

@@ -48,7 +48,7 @@ func run(ctx context.Context, c *client.Client) error {
 			}
 			g.triangle.draw(buffer.Size, seconds)
 			// The server waits for the fence, so this goroutine need not wait for the GPU.
-			return cmp.Or(surface.SetVsyncID(v.ID), surface.Queue(buffer, g.context.Flush(), image.Rectangle{}))
+			return cmp.Or(surface.SetVsyncID(v.ID), surface.Queue(buffer, g.context.Flush()))
 		},
 	}.Run(ctx, c, w)
 }

@@ -22,7 +22,7 @@ func run(ctx context.Context, c *client.Client) error {
 	if err != nil {
 		return err
 	}
-	view, err := w.NewSurfaceView(ctx, "video", videoSize)
+	view, err := w.NewSurfaceView(ctx, "video")
 	if err != nil {
 		return err
 	}

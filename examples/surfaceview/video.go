@@ -14,12 +14,12 @@ var videoSize = image.Pt(320, 180)
 
 // play stands in for a decoder. The queue is a FIFO, so waiting for a buffer paces it.
 func play(ctx context.Context, s *client.Surface) error {
-	err := cmp.Or(s.SetFormat(gfx.NV12), s.SetEncoding(gfx.BT709Limited))
+	err := cmp.Or(s.SetBufferSize(videoSize), s.SetFormat(gfx.NV12), s.SetEncoding(gfx.BT709Limited))
 	for frame := 0; err == nil; frame++ {
 		var b *gfx.Buffer
 		if b, _, err = s.Dequeue(ctx); err == nil {
 			decode(b, frame)
-			err = s.Queue(b, nil, image.Rectangle{})
+			err = s.Queue(b, nil)
 		}
 	}
 	return err

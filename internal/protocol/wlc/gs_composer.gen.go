@@ -76,8 +76,10 @@ func BindGsComposer(g Global, on *GsComposerEvents) *GsComposer {
 
 // GsComposerEvents receives the events of gs_composer. Any field may be nil.
 type GsComposerEvents struct {
-	Trust   func(trusted uint32)
-	Refused func(layerID uint32, reason GsComposerFailure, message string)
+	Trust       func(trusted uint32)
+	Refused     func(layerID uint32, reason GsComposerFailure, message string)
+	Screen      func(name string, stack uint32, width int32, height int32, scale uint32, period uint32)
+	ScreensDone func()
 }
 
 func (p *GsComposer) dispatch(opcode uint16, msg *event) error {
@@ -93,6 +95,20 @@ func (p *GsComposer) dispatch(opcode uint16, msg *event) error {
 		message := msg.Text(false)
 		if msg.wanted() && on != nil && on.Refused != nil {
 			on.Refused(layerID, reason, message)
+		}
+	case 2:
+		name := msg.Text(false)
+		stack := msg.Uint()
+		width := msg.Int()
+		height := msg.Int()
+		scale := msg.Uint()
+		period := msg.Uint()
+		if msg.wanted() && on != nil && on.Screen != nil {
+			on.Screen(name, stack, width, height, scale, period)
+		}
+	case 3:
+		if msg.wanted() && on != nil && on.ScreensDone != nil {
+			on.ScreensDone()
 		}
 	default:
 		return errUnknownEvent
@@ -228,7 +244,7 @@ const (
 
 // GsLayerEvents receives the events of gs_layer. Any field may be nil.
 type GsLayerEvents struct {
-	Created func(layerID uint32, name string)
+	Created func(layerID uint32, name string, kind GsComposerKind)
 	Failed  func(reason GsComposerFailure, message string)
 }
 
@@ -237,8 +253,9 @@ func (p *GsLayer) dispatch(opcode uint16, msg *event) error {
 	case 0:
 		layerID := msg.Uint()
 		name := msg.Text(false)
+		kind := GsComposerKind(msg.Uint())
 		if msg.wanted() && on != nil && on.Created != nil {
-			on.Created(layerID, name)
+			on.Created(layerID, name, kind)
 		}
 	case 1:
 		reason := GsComposerFailure(msg.Uint())
@@ -1101,8 +1118,8 @@ func (p *GsProducer) SetCrop(x int32, y int32, width int32, height int32) {
 	msg.End()
 }
 
-// SetDamage sends gs_producer.set_damage.
-func (p *GsProducer) SetDamage(x int32, y int32, width int32, height int32) {
+// AddDamage sends gs_producer.add_damage.
+func (p *GsProducer) AddDamage(x int32, y int32, width int32, height int32) {
 	msg := p.begin(9)
 	msg.Int(x)
 	msg.Int(y)

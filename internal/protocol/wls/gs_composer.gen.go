@@ -205,6 +205,24 @@ func (r *GsComposer) SendRefused(layerID uint32, reason GsComposerFailure, messa
 	msg.End()
 }
 
+// SendScreen sends gs_composer.screen.
+func (r *GsComposer) SendScreen(name string, stack uint32, width int32, height int32, scale uint32, period uint32) {
+	msg := r.BeginEvent(2, 1)
+	msg.Text(name, false)
+	msg.Uint(stack)
+	msg.Int(width)
+	msg.Int(height)
+	msg.Uint(scale)
+	msg.Uint(period)
+	msg.End()
+}
+
+// SendScreensDone sends gs_composer.screens_done.
+func (r *GsComposer) SendScreensDone() {
+	msg := r.BeginEvent(3, 1)
+	msg.End()
+}
+
 // GsLayer is a client's gs_layer.
 type GsLayer struct {
 	wayland.Resource
@@ -294,10 +312,11 @@ func (r *GsLayer) Dispatch(opcode uint16, msg *wayland.Request) error {
 }
 
 // SendCreated sends gs_layer.created.
-func (r *GsLayer) SendCreated(layerID uint32, name string) {
+func (r *GsLayer) SendCreated(layerID uint32, name string, kind GsComposerKind) {
 	msg := r.BeginEvent(0, 1)
 	msg.Uint(layerID)
 	msg.Text(name, false)
+	msg.Uint(uint32(kind))
 	msg.End()
 }
 
@@ -949,7 +968,7 @@ var interfaceGsProducer = wayland.Interface{
 		{Name: "hurry", Since: 1},
 		{Name: "set_fence", Since: 1},
 		{Name: "set_crop", Since: 1},
-		{Name: "set_damage", Since: 1},
+		{Name: "add_damage", Since: 1},
 		{Name: "queue", Since: 1},
 		{Name: "cancel", Since: 1},
 	},
@@ -1037,7 +1056,7 @@ type GsProducerHandler interface {
 	Hurry(r *GsProducer) error
 	SetFence(r *GsProducer, fence *wire.FD) error
 	SetCrop(r *GsProducer, x int32, y int32, width int32, height int32) error
-	SetDamage(r *GsProducer, x int32, y int32, width int32, height int32) error
+	AddDamage(r *GsProducer, x int32, y int32, width int32, height int32) error
 	Queue(r *GsProducer, slot uint32, timeHi uint32, timeLo uint32, transform GsTransactionTransform, scaling GsProducerScaling) error
 	Cancel(r *GsProducer, slot uint32) error
 }
@@ -1109,7 +1128,7 @@ func (r *GsProducer) Dispatch(opcode uint16, msg *wayland.Request) error {
 		width := msg.Int()
 		height := msg.Int()
 		if msg.Err() == nil && r.handler != nil {
-			return r.handler.SetDamage(r, x, y, width, height)
+			return r.handler.AddDamage(r, x, y, width, height)
 		}
 	case 10:
 		slot := msg.Uint()

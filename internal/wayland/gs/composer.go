@@ -17,6 +17,7 @@ type composer struct{ *session }
 func (s *Service) bindComposer(r *wls.GsComposer) error {
 	r.Handle(composer{s.session(r.Client())})
 	r.SendTrust(bit(r.Client().Trusted()))
+	s.screenList.subscribe(r)
 	return nil
 }
 
@@ -25,6 +26,15 @@ var kinds = map[wls.GsComposerKind]layer.Kind{
 	wls.GsComposerKindBuffer:    layer.KindBuffer,
 	wls.GsComposerKindColor:     layer.KindColor,
 	wls.GsComposerKindQueue:     layer.KindQueue,
+}
+
+func wireKind(kind layer.Kind) wls.GsComposerKind {
+	for wire, k := range kinds {
+		if k == kind {
+			return wire
+		}
+	}
+	return wls.GsComposerKindContainer
 }
 
 func (c composer) CreateLayer(r *wls.GsComposer, id *wls.GsLayer, name string, kind wls.GsComposerKind, flags wls.GsComposerCreateFlags, parent *wls.GsLayer) error {

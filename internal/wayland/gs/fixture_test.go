@@ -103,7 +103,7 @@ type handle struct {
 func newHandle(create func(*wlc.GsLayerEvents) *wlc.GsLayer) *handle {
 	h := new(handle)
 	h.GsLayer = create(&wlc.GsLayerEvents{
-		Created: func(_ uint32, name string) { h.name = name },
+		Created: func(_ uint32, name string, _ wlc.GsComposerKind) { h.name = name },
 		Failed:  func(reason wlc.GsComposerFailure, why string) { h.failure, h.why = reason, why },
 	})
 	return h

@@ -38,6 +38,8 @@ type Service struct {
 	tokens    map[string]*token
 	own       *layer.Queue // for the server's own changes
 
+	screenList *screenList
+
 	drafts      pool[draft]
 	submissions pool[submission]
 }
@@ -47,6 +49,7 @@ func New(o Options) *Service {
 	s := &Service{
 		Options: o, loop: o.Server.Loop(), allocator: alloc.New(o.Backend), own: o.Tree.NewQueue(),
 		sessions: map[*wayland.Client]*session{}, subjects: map[*layer.Layer]*subject{}, tokens: map[string]*token{},
+		screenList: newScreenList(o.Screens),
 	}
 	wayland.AddGlobal(o.Server, 1, wayland.Everyone, s.bindComposer)
 	wayland.AddGlobal(o.Server, 1, wayland.Everyone, allocator{s}.bind)

@@ -49,7 +49,7 @@ func (h *handle) attach(l *layer.Layer, via *token) {
 		h.grant = via.grant
 	}
 	h.depend(h, h.session.subject(l), h.grant)
-	h.resource.SendCreated(lo(l.ID()), l.Name())
+	h.resource.SendCreated(lo(l.ID()), l.Name(), wireKind(l.Kind()))
 }
 
 func (h *handle) end(why error) {

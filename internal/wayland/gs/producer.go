@@ -221,14 +221,15 @@ func (p *producer) SetCrop(_ *wls.GsProducer, x, y, width, height int32) error {
 	return nil
 }
 
-func (p *producer) SetDamage(_ *wls.GsProducer, x, y, width, height int32) error {
-	p.next.Damage = surface.Rect(x, y, width, height)
+func (p *producer) AddDamage(_ *wls.GsProducer, x, y, width, height int32) error {
+	p.next.Damage = addDamage(p.next.Damage, surface.Rect(x, y, width, height))
 	return nil
 }
 
+// takeInput lends the damage until the next request.
 func (p *producer) takeInput() bq.Input {
 	in := p.next
-	p.next = bq.Input{}
+	p.next = bq.Input{Damage: in.Damage[:0]}
 	return in
 }
 

@@ -119,12 +119,7 @@ func (q *queueLayer) offer(frame *bq.Frame, now gfx.Time) {
 		lease.Release()
 		return
 	}
-	submission := layer.Submission{Lease: lease, Gate: gate, Frame: frame.Number, Producer: q.generation}
-	if !frame.Damage.Empty() {
-		f.damage[0] = frame.Damage
-		submission.Damage = f.damage[:]
-	}
-	q.tx.SetBuffer(q.layer, submission)
+	q.tx.SetBuffer(q.layer, layer.Submission{Lease: lease, Gate: gate, Damage: frame.Damage, Frame: frame.Number, Producer: q.generation})
 	q.tx.SetBufferCrop(q.layer, gfx.RectOf(crop))
 	q.tx.SetBufferTransform(q.layer, frame.Transform)
 	q.tx.SetContentSize(q.layer, size)
@@ -195,7 +190,6 @@ type queueFrame struct {
 	lease  compose.Lease
 	slot   bq.Slot
 	number uint64
-	damage [1]image.Rectangle
 	fence  fenceWait
 	onEnd  func() // end, bound once
 }

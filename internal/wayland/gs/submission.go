@@ -1,6 +1,8 @@
 package gs
 
 import (
+	"image"
+
 	"github.com/gsflinger/gsflinger/compose"
 	"github.com/gsflinger/gsflinger/gfx"
 	"github.com/gsflinger/gsflinger/internal/layer"
@@ -93,14 +95,17 @@ func (t *transaction) needBuffer(r *wls.GsTransaction) error {
 }
 
 func (t *transaction) AddDamage(r *wls.GsTransaction, x, y, width, height int32) error {
-	const maxRects = 32
-	damage, rect := &t.buffer.Damage, surface.Rect(x, y, width, height)
-	if len(*damage) < maxRects {
-		*damage = append(*damage, rect)
-	} else {
-		(*damage)[0] = rect.Union((*damage)[0])
-	}
+	t.buffer.Damage = addDamage(t.buffer.Damage, surface.Rect(x, y, width, height))
 	return t.needBuffer(r)
+}
+
+func addDamage(damage []image.Rectangle, r image.Rectangle) []image.Rectangle {
+	const maxRects = 32
+	if len(damage) < maxRects {
+		return append(damage, r)
+	}
+	damage[0] = r.Union(damage[0])
+	return damage
 }
 
 func (t *transaction) SetAcquireFence(r *wls.GsTransaction, fd *wire.FD) error {
