@@ -226,7 +226,7 @@ func (b *BLASTBufferQueue) transaction(f bq.Frame, barrier uint64) *Transaction 
 		},
 	})
 	b.place(tx, b.size)
-	tx.SetBufferCrop(b.layer, crop).SetBufferTransform(b.layer, f.Transform).SetFlags(b.layer, Backpressure, Backpressure)
+	tx.SetBufferCrop(b.layer, crop).SetBufferTransform(b.layer, f.Transform).SetFlags(b.layer, FlagBackpressure, FlagBackpressure)
 	if !f.AutoTimestamp {
 		tx.SetDesiredPresentTime(f.Timestamp)
 	}

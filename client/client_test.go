@@ -195,7 +195,7 @@ func TestScreenshotsOfAScreenAndOfALayer(t *testing.T) {
 	f := newFixture(t)
 	a, b, secret := f.square(red), f.square(green), f.layer(client.LayerOptions{})
 	f.ok(f.tx().Reparent(b, a).SetPosition(b, 4, 0).SetPosition(a, 10, 0).
-		SetBuffer(secret, client.Submission{Buffer: f.solid(blue)}).SetFlags(secret, client.Secure, client.Secure).Apply())
+		SetBuffer(secret, client.Submission{Buffer: f.solid(blue)}).SetFlags(secret, client.FlagSecure, client.FlagSecure).Apply())
 	f.shows(0, 0, blue)
 
 	screen := must(f.c.CaptureScreen(t.Context(), 0, client.CaptureOptions{Exclude: []*client.SurfaceControl{b}}))(f)
@@ -216,7 +216,7 @@ func TestUntrustedClientIsRefusedByName(t *testing.T) {
 	equal(f, "trust", f.c.Trusted(), false)
 	f.want(errOf(f.c.CaptureScreen(t.Context(), 0, client.CaptureOptions{})), client.ErrPermissionDenied)
 	f.want(errOf(f.c.Windows(t.Context())), client.ErrPermissionDenied)
-	f.want(errOf(f.c.NewWindow(t.Context(), "", client.WindowOptions{Type: client.Overlay})), client.ErrPermissionDenied)
+	f.want(errOf(f.c.NewWindow(t.Context(), "", client.WindowOptions{Type: client.OverlayWindow})), client.ErrPermissionDenied)
 	f.square(red)
 	f.shows(0, 0, black)
 }

@@ -26,24 +26,24 @@ type Action uint8
 
 // The actions.
 const (
-	Down Action = iota + 1
-	Up
-	Move
-	// Cancel ends a touch or a key press that should have no effect.
-	Cancel
-	// Repeat comes again and again while a key is held.
-	Repeat
-	// Enter and Leave say that the pointer has crossed the window's edge.
-	Enter
-	Leave
-	Scroll
+	ActionDown Action = iota + 1
+	ActionUp
+	ActionMove
+	// ActionCancel ends a touch or a key press that should have no effect.
+	ActionCancel
+	// ActionRepeat comes again and again while a key is held.
+	ActionRepeat
+	// ActionEnter and ActionLeave say that the pointer has crossed the window's edge.
+	ActionEnter
+	ActionLeave
+	ActionScroll
 )
 
 func (a Action) String() string {
-	if a < Down || a > Scroll {
+	if a < ActionDown || a > ActionScroll {
 		return fmt.Sprintf("Action(%d)", uint8(a))
 	}
-	return [...]string{"down", "up", "move", "cancel", "repeat", "enter", "leave", "scroll"}[a-Down]
+	return [...]string{"down", "up", "move", "cancel", "repeat", "enter", "leave", "scroll"}[a-ActionDown]
 }
 
 // Button is a pointer's button, as a Linux input code.
@@ -61,13 +61,13 @@ type PointerEvent struct {
 	Action Action
 	// X and Y are in the window's coordinates.
 	X, Y float64
-	// Button is set for Down and Up.
+	// Button is set for ActionDown and ActionUp.
 	Button Button
-	// ScrollX and ScrollY are set for Scroll, in the same units. Positive is right and down.
+	// ScrollX and ScrollY are set for ActionScroll, in the same units. Positive is right and down.
 	ScrollX, ScrollY float64
 }
 
-// TouchEvent comes from one finger. The window that gets Down gets the rest of the gesture.
+// TouchEvent comes from one finger. The window that gets ActionDown gets the rest of the gesture.
 type TouchEvent struct {
 	Action Action
 	// ID tells apart the fingers that are down.
@@ -81,11 +81,11 @@ type Modifiers uint32
 
 // The modifiers, with XKB's bits.
 const (
-	Shift    Modifiers = 1 << 0
-	CapsLock Modifiers = 1 << 1
-	Control  Modifiers = 1 << 2
-	Alt      Modifiers = 1 << 3
-	Super    Modifiers = 1 << 6
+	ModShift    Modifiers = 1 << 0
+	ModCapsLock Modifiers = 1 << 1
+	ModControl  Modifiers = 1 << 2
+	ModAlt      Modifiers = 1 << 3
+	ModSuper    Modifiers = 1 << 6
 )
 
 // KeyEvent comes from a keyboard.
@@ -95,7 +95,7 @@ type KeyEvent struct {
 	Code uint32
 	// Name is the key's XKB keysym in the present layout, such as "a", "A", "Return" or "Escape".
 	Name string
-	// Text is what Down or Repeat types. It is empty for keys that type nothing,
+	// Text is what ActionDown or ActionRepeat types. It is empty for keys that type nothing,
 	// and while Control, Alt or Super is held.
 	Text      string
 	Modifiers Modifiers

@@ -61,12 +61,12 @@ func supersedes(e, before Event) bool {
 		return same
 	case PointerEvent:
 		b, same := before.(PointerEvent)
-		return same && e.Action == Move && b.Action == Move
+		return same && e.Action == ActionMove && b.Action == ActionMove
 	case TouchEvent:
 		b, same := before.(TouchEvent)
-		return same && e.Action == Move && b.Action == Move && e.ID == b.ID
+		return same && e.Action == ActionMove && b.Action == ActionMove && e.ID == b.ID
 	case KeyEvent:
-		return e.Action == Repeat && e == before
+		return e.Action == ActionRepeat && e == before
 	}
 	return false
 }

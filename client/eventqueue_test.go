@@ -13,10 +13,10 @@ func TestUnreadEventsStayBoundedAndKeepWhatMatters(t *testing.T) {
 		q.push(KeyEvent{Code: uint32(i)})
 	}
 	for i := range 100 {
-		q.push(PointerEvent{Action: Move, X: float64(i)})
+		q.push(PointerEvent{Action: ActionMove, X: float64(i)})
 	}
 	n := len(q.waiting)
-	if n != 4096 || q.waiting[n-1] != (PointerEvent{Action: Move, X: 99}) || q.waiting[n-2] != (KeyEvent{Code: 4999}) {
+	if n != 4096 || q.waiting[n-1] != (PointerEvent{Action: ActionMove, X: 99}) || q.waiting[n-2] != (KeyEvent{Code: 4999}) {
 		t.Errorf("%d events wait, ending with %v", n, q.waiting[n-2:])
 	}
 	if e := <-q.listen(); e != (CloseEvent{}) {

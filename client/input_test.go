@@ -49,7 +49,7 @@ func wantEvents[E interface {
 // nextKey skips repeats, which come by the real clock.
 func (f inputFixture) nextKey() client.KeyEvent {
 	for {
-		if e := nextEvent[client.KeyEvent](f.fixture, f.w); e.Action != client.Repeat {
+		if e := nextEvent[client.KeyEvent](f.fixture, f.w); e.Action != client.ActionRepeat {
 			return e
 		}
 	}
@@ -58,14 +58,14 @@ func (f inputFixture) nextKey() client.KeyEvent {
 func TestWindowGetsThePointer(t *testing.T) {
 	f := newInputFixture(t)
 	f.send(input.MotionTo{Position: at(5, 6)})
-	wantEvents(f, client.PointerEvent{Action: client.Enter, X: 5, Y: 6})
+	wantEvents(f, client.PointerEvent{Action: client.ActionEnter, X: 5, Y: 6})
 	f.send(input.MotionTo{Position: at(7.5, 8)}, input.Button{Code: input.ButtonRight, Down: true}, input.Button{Code: input.ButtonRight},
 		input.Scroll{Source: input.Finger, Vertical: input.Axis{Distance: 3}})
 	wantEvents(f,
-		client.PointerEvent{Action: client.Move, X: 7.5, Y: 8},
-		client.PointerEvent{Action: client.Down, X: 7.5, Y: 8, Button: client.ButtonRight},
-		client.PointerEvent{Action: client.Up, X: 7.5, Y: 8, Button: client.ButtonRight},
-		client.PointerEvent{Action: client.Scroll, X: 7.5, Y: 8, ScrollY: 3})
+		client.PointerEvent{Action: client.ActionMove, X: 7.5, Y: 8},
+		client.PointerEvent{Action: client.ActionDown, X: 7.5, Y: 8, Button: client.ButtonRight},
+		client.PointerEvent{Action: client.ActionUp, X: 7.5, Y: 8, Button: client.ButtonRight},
+		client.PointerEvent{Action: client.ActionScroll, X: 7.5, Y: 8, ScrollY: 3})
 }
 
 func TestWindowGetsEachFinger(t *testing.T) {
@@ -73,9 +73,9 @@ func TestWindowGetsEachFinger(t *testing.T) {
 	f.send(input.TouchDown{Slot: 0, Position: at(1, 2)}, input.TouchDown{Slot: 1, Position: at(30, 40)},
 		input.TouchMotion{Slot: 0, Position: at(3, 4)}, input.TouchUp{Slot: 0}, input.Reset{})
 	wantEvents(f,
-		client.TouchEvent{Action: client.Down, ID: 0, X: 1, Y: 2}, client.TouchEvent{Action: client.Down, ID: 1, X: 30, Y: 40},
-		client.TouchEvent{Action: client.Move, ID: 0, X: 3, Y: 4}, client.TouchEvent{Action: client.Up, ID: 0, X: 3, Y: 4},
-		client.TouchEvent{Action: client.Cancel, ID: 1, X: 30, Y: 40})
+		client.TouchEvent{Action: client.ActionDown, ID: 0, X: 1, Y: 2}, client.TouchEvent{Action: client.ActionDown, ID: 1, X: 30, Y: 40},
+		client.TouchEvent{Action: client.ActionMove, ID: 0, X: 3, Y: 4}, client.TouchEvent{Action: client.ActionUp, ID: 0, X: 3, Y: 4},
+		client.TouchEvent{Action: client.ActionCancel, ID: 1, X: 30, Y: 40})
 }
 
 func TestWindowGetsTypedText(t *testing.T) {
@@ -96,14 +96,14 @@ func TestHeldKeyRepeatsUntilFocusIsLost(t *testing.T) {
 	f := newInputFixture(t)
 	f.send(input.Key{Code: control, Down: true}, input.Key{Code: space, Down: true}, input.Key{Code: control})
 	equal(f.fixture, "key", f.nextKey().Name, "Control_L")
-	equal(f.fixture, "key", f.nextKey(), client.KeyEvent{Action: client.Down, Code: space, Name: "space", Modifiers: client.Control})
+	equal(f.fixture, "key", f.nextKey(), client.KeyEvent{Action: client.ActionDown, Code: space, Name: "space", Modifiers: client.ModControl})
 	f.nextKey()
-	for e, want := (client.KeyEvent{}), (client.KeyEvent{Action: client.Repeat, Code: space, Name: "space", Text: " "}); e != want; {
+	for e, want := (client.KeyEvent{}), (client.KeyEvent{Action: client.ActionRepeat, Code: space, Name: "space", Text: " "}); e != want; {
 		e = nextEvent[client.KeyEvent](f.fixture, f.w)
 	}
 
 	f.post(f.window(client.WindowOptions{}).Surface(), green)
 	f.vblank()
-	equal(f.fixture, "key", f.nextKey(), client.KeyEvent{Action: client.Cancel, Code: space, Name: "space"})
+	equal(f.fixture, "key", f.nextKey(), client.KeyEvent{Action: client.ActionCancel, Code: space, Name: "space"})
 	wantEvents(f, client.FocusEvent{Focused: false})
 }

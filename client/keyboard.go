@@ -78,7 +78,7 @@ func (k *keyboard) leave() {
 	defer k.mu.Unlock()
 	k.stopRepeating()
 	for code := range k.held {
-		k.send(Cancel, code)
+		k.send(ActionCancel, code)
 	}
 	clear(k.held)
 	k.sh.send(k.focus, FocusEvent{false})
@@ -90,7 +90,7 @@ func (k *keyboard) key(_, _, code uint32, state wlc.KeyboardKeyState) {
 	defer k.mu.Unlock()
 	if state == wlc.KeyboardKeyStatePressed {
 		k.held[code] = true
-		k.send(Down, code)
+		k.send(ActionDown, code)
 		if k.interval > 0 && k.layout.Lookup(code, k.state).Repeats() {
 			k.repeatAfter(k.delay, code)
 		}
@@ -101,7 +101,7 @@ func (k *keyboard) key(_, _, code uint32, state wlc.KeyboardKeyState) {
 	}
 	if k.held[code] { // else it was pressed for another window
 		delete(k.held, code)
-		k.send(Up, code)
+		k.send(ActionUp, code)
 	}
 }
 
@@ -112,7 +112,7 @@ func (k *keyboard) repeatAfter(wait time.Duration, code uint32) {
 		k.mu.Lock()
 		defer k.mu.Unlock()
 		if k.timer == timer && k.focus != nil && k.focus.Alive() {
-			k.send(Repeat, code)
+			k.send(ActionRepeat, code)
 			timer.Reset(k.interval)
 		}
 	})
@@ -128,8 +128,8 @@ func (k *keyboard) stopRepeating() {
 
 func (k *keyboard) send(action Action, code uint32) {
 	symbol := k.layout.Lookup(code, k.state)
-	e := KeyEvent{Action: action, Code: code, Name: symbol.Name, Modifiers: Modifiers(k.state.Modifiers) & (Shift | CapsLock | Control | Alt | Super)}
-	if (action == Down || action == Repeat) && e.Modifiers&(Control|Alt|Super) == 0 {
+	e := KeyEvent{Action: action, Code: code, Name: symbol.Name, Modifiers: Modifiers(k.state.Modifiers) & (ModShift | ModCapsLock | ModControl | ModAlt | ModSuper)}
+	if (action == ActionDown || action == ActionRepeat) && e.Modifiers&(ModControl|ModAlt|ModSuper) == 0 {
 		e.Text = k.typist.Press(symbol)
 	}
 	k.sh.send(k.focus, e)

@@ -59,9 +59,9 @@ func TestFormatFlagsAndAlphaDecideTheBlend(t *testing.T) {
 	}{
 		"premultiplied":        {gfx.ABGR8888, 0, 1, color.RGBA{100, 0, 127, 255}},
 		"premultiplied, faded": {gfx.ABGR8888, 0, 0.5, color.RGBA{50, 0, 191, 255}},
-		"straight":             {gfx.ABGR8888, client.StraightAlpha, 1, color.RGBA{50, 0, 127, 255}},
-		"opaque":               {gfx.ABGR8888, client.Opaque, 1, color.RGBA{100, 0, 0, 255}},
-		"opaque, faded":        {gfx.ABGR8888, client.Opaque, 0.5, color.RGBA{50, 0, 127, 255}},
+		"straight":             {gfx.ABGR8888, client.FlagStraightAlpha, 1, color.RGBA{50, 0, 127, 255}},
+		"opaque":               {gfx.ABGR8888, client.FlagOpaque, 1, color.RGBA{100, 0, 0, 255}},
+		"opaque, faded":        {gfx.ABGR8888, client.FlagOpaque, 0.5, color.RGBA{50, 0, 127, 255}},
 		"no alpha":             {gfx.XBGR8888, 0, 1, color.RGBA{100, 0, 0, 255}},
 		"no alpha, faded":      {gfx.XBGR8888, 0, 0.5, color.RGBA{50, 0, 127, 255}},
 	} {

@@ -16,20 +16,20 @@ type Flags uint32
 
 // The flags. Descendants inherit the first three.
 const (
-	// Hidden keeps the layer off the screen.
-	Hidden = Flags(wlc.GsTransactionFlagsHidden)
-	// Secure makes the layer's buffer black in every capture.
-	Secure = Flags(wlc.GsTransactionFlagsSecure)
-	// SkipScreenshot leaves the layer out of captures of a screen.
-	SkipScreenshot = Flags(wlc.GsTransactionFlagsSkipScreenshot)
-	// Opaque ignores the buffer's alpha channel.
-	Opaque = Flags(wlc.GsTransactionFlagsOpaque)
-	// StraightAlpha says that the buffer's colours are not premultiplied.
-	StraightAlpha = Flags(wlc.GsTransactionFlagsStraightAlpha)
-	// Backpressure shows each buffer for at least a frame, unless it has a desired present time.
-	Backpressure = Flags(wlc.GsTransactionFlagsBackpressure)
+	// FlagHidden keeps the layer off the screen.
+	FlagHidden = Flags(wlc.GsTransactionFlagsHidden)
+	// FlagSecure makes the layer's buffer black in every capture.
+	FlagSecure = Flags(wlc.GsTransactionFlagsSecure)
+	// FlagSkipScreenshot leaves the layer out of captures of a screen.
+	FlagSkipScreenshot = Flags(wlc.GsTransactionFlagsSkipScreenshot)
+	// FlagOpaque ignores the buffer's alpha channel.
+	FlagOpaque = Flags(wlc.GsTransactionFlagsOpaque)
+	// FlagStraightAlpha says that the buffer's colours are not premultiplied.
+	FlagStraightAlpha = Flags(wlc.GsTransactionFlagsStraightAlpha)
+	// FlagBackpressure shows each buffer for at least a frame, unless it has a desired present time.
+	FlagBackpressure = Flags(wlc.GsTransactionFlagsBackpressure)
 
-	allFlags = Hidden | Secure | SkipScreenshot | Opaque | StraightAlpha | Backpressure
+	allFlags = FlagHidden | FlagSecure | FlagSkipScreenshot | FlagOpaque | FlagStraightAlpha | FlagBackpressure
 )
 
 // change logs a change to sc, unless the caller's check of the value failed.
@@ -63,11 +63,13 @@ func (tx *Transaction) SetFlags(sc *SurfaceControl, flags, mask Flags) *Transact
 	})
 }
 
-// Show clears the Hidden flag.
-func (tx *Transaction) Show(sc *SurfaceControl) *Transaction { return tx.SetFlags(sc, 0, Hidden) }
+// Show clears FlagHidden.
+func (tx *Transaction) Show(sc *SurfaceControl) *Transaction { return tx.SetFlags(sc, 0, FlagHidden) }
 
-// Hide sets the Hidden flag.
-func (tx *Transaction) Hide(sc *SurfaceControl) *Transaction { return tx.SetFlags(sc, Hidden, Hidden) }
+// Hide sets FlagHidden.
+func (tx *Transaction) Hide(sc *SurfaceControl) *Transaction {
+	return tx.SetFlags(sc, FlagHidden, FlagHidden)
+}
 
 // SetZ orders a layer among its siblings. Higher is on top, and so is the
 // younger of two equals. A child with a negative z is under its parent.

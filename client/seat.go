@@ -38,10 +38,10 @@ func openPointer(sh *shell, seat *wlc.Seat) (release func()) {
 	return seat.GetPointer(&wlc.PointerEvents{
 		Enter: func(_ uint32, surface *wlc.Surface, atX, atY wire.Fixed) {
 			over, x, y = surface, atX.Float(), atY.Float()
-			send(PointerEvent{Action: Enter})
+			send(PointerEvent{Action: ActionEnter})
 		},
 		Leave: func(uint32, *wlc.Surface) {
-			send(PointerEvent{Action: Leave})
+			send(PointerEvent{Action: ActionLeave})
 			over = nil
 		},
 		Motion: func(_ uint32, atX, atY wire.Fixed) {
@@ -49,20 +49,20 @@ func openPointer(sh *shell, seat *wlc.Seat) (release func()) {
 				return // the server repeats the position of an enter
 			}
 			x, y = atX.Float(), atY.Float()
-			send(PointerEvent{Action: Move})
+			send(PointerEvent{Action: ActionMove})
 		},
 		Button: func(_, _, button uint32, state wlc.PointerButtonState) {
-			e := PointerEvent{Action: Up, Button: Button(button)}
+			e := PointerEvent{Action: ActionUp, Button: Button(button)}
 			if state == wlc.PointerButtonStatePressed {
-				e.Action = Down
+				e.Action = ActionDown
 			}
 			send(e)
 		},
 		Axis: func(_ uint32, axis wlc.PointerAxis, value wire.Fixed) {
 			if axis == wlc.PointerAxisHorizontalScroll {
-				send(PointerEvent{Action: Scroll, ScrollX: value.Float()})
+				send(PointerEvent{Action: ActionScroll, ScrollX: value.Float()})
 			} else {
-				send(PointerEvent{Action: Scroll, ScrollY: value.Float()})
+				send(PointerEvent{Action: ActionScroll, ScrollY: value.Float()})
 			}
 		},
 	}).Release
@@ -77,25 +77,25 @@ func openTouch(sh *shell, seat *wlc.Seat) (release func()) {
 	send := func(action Action, id int32) {
 		f := fingers[id]
 		sh.send(f.on, TouchEvent{action, int(id), f.x, f.y})
-		if action == Up || action == Cancel {
+		if action == ActionUp || action == ActionCancel {
 			delete(fingers, id)
 		}
 	}
 	cancel := func() {
 		for id := range fingers {
-			send(Cancel, id)
+			send(ActionCancel, id)
 		}
 	}
 	touch := seat.GetTouch(&wlc.TouchEvents{
 		Down: func(_, _ uint32, surface *wlc.Surface, id int32, x, y wire.Fixed) {
 			fingers[id] = finger{surface, x.Float(), y.Float()}
-			send(Down, id)
+			send(ActionDown, id)
 		},
 		Motion: func(_ uint32, id int32, x, y wire.Fixed) {
 			fingers[id] = finger{fingers[id].on, x.Float(), y.Float()}
-			send(Move, id)
+			send(ActionMove, id)
 		},
-		Up:     func(_, _ uint32, id int32) { send(Up, id) },
+		Up:     func(_, _ uint32, id int32) { send(ActionUp, id) },
 		Cancel: cancel,
 	})
 	return func() {

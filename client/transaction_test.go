@@ -36,7 +36,7 @@ func TestLastValueWinsAndFlagsCombine(t *testing.T) {
 	a, b := f.square(red), f.square(green)
 	f.ok(f.tx().SetRelativeZ(a, b, -1).SetZ(a, 1).SetAlpha(a, 0).SetAlpha(a, 7).Reparent(a, a).Apply())
 	f.shows(0, 0, red)
-	f.ok(f.tx().Hide(a).SetFlags(a, client.Opaque, client.Opaque).Apply())
+	f.ok(f.tx().Hide(a).SetFlags(a, client.FlagOpaque, client.FlagOpaque).Apply())
 	f.shows(0, 0, green)
 }
 

@@ -12,21 +12,21 @@ import (
 // WindowType says where a window is stacked.
 type WindowType uint32
 
-// The types of window. From the bottom up they are Wallpaper, Application,
-// Overlay and InputMethod. The sub-windows need a parent, and are stacked around it.
+// The types of window. From the bottom up they are WallpaperWindow, ApplicationWindow,
+// OverlayWindow and InputMethodWindow. The sub-windows need a parent, and are stacked around it.
 const (
-	Application = WindowType(wlc.GsWindowTypeApplication)
-	Wallpaper   = WindowType(wlc.GsWindowTypeWallpaper)
-	Overlay     = WindowType(wlc.GsWindowTypeOverlay)
-	InputMethod = WindowType(wlc.GsWindowTypeInputMethod)
-	// Media is a sub-window under its parent.
-	Media = WindowType(wlc.GsWindowTypeMedia)
-	// MediaOverlay is a sub-window between Media and the parent.
-	MediaOverlay = WindowType(wlc.GsWindowTypeMediaOverlay)
-	// Panel is a sub-window over its parent.
-	Panel = WindowType(wlc.GsWindowTypePanel)
-	// SubPanel is a sub-window over panels.
-	SubPanel = WindowType(wlc.GsWindowTypeSubPanel)
+	ApplicationWindow = WindowType(wlc.GsWindowTypeApplication)
+	WallpaperWindow   = WindowType(wlc.GsWindowTypeWallpaper)
+	OverlayWindow     = WindowType(wlc.GsWindowTypeOverlay)
+	InputMethodWindow = WindowType(wlc.GsWindowTypeInputMethod)
+	// MediaWindow is a sub-window under its parent.
+	MediaWindow = WindowType(wlc.GsWindowTypeMedia)
+	// MediaOverlayWindow is a sub-window between MediaWindow and the parent.
+	MediaOverlayWindow = WindowType(wlc.GsWindowTypeMediaOverlay)
+	// PanelWindow is a sub-window over its parent.
+	PanelWindow = WindowType(wlc.GsWindowTypePanel)
+	// SubPanelWindow is a sub-window over panels.
+	SubPanelWindow = WindowType(wlc.GsWindowTypeSubPanel)
 )
 
 // WindowOptions describe a new window.
@@ -83,8 +83,8 @@ func (c *Client) NewWindow(ctx context.Context, title string, o WindowOptions) (
 
 func (c *Client) checkWindowOptions(o WindowOptions) error {
 	return cmp.Or(checkText("app ID", o.AppID), checkSizeOrZero(o.Size),
-		require(o.Type <= SubPanel, "unknown window type %d", o.Type),
-		require(o.Type < Media || o.Parent != nil, "a sub-window needs a parent"),
+		require(o.Type <= SubPanelWindow, "unknown window type %d", o.Type),
+		require(o.Type < MediaWindow || o.Parent != nil, "a sub-window needs a parent"),
 		require(o.Parent == nil || o.Parent.c == c && o.Parent.toplevel.Alive(), "the parent is closed or another Client's"))
 }
 
@@ -106,7 +106,7 @@ func (w *Window) create(title string, o WindowOptions) reply {
 		w.toplevel.SetAppID(o.AppID)
 	}
 	var parent *wlc.XdgToplevel
-	if o.Type >= Media {
+	if o.Type >= MediaWindow {
 		parent = o.Parent.toplevel
 	} else if o.Parent != nil {
 		w.toplevel.SetParent(o.Parent.toplevel)

@@ -56,17 +56,17 @@ func TestFloatingWindowChoosesItsSize(t *testing.T) {
 
 func TestWindowsAreStackedByType(t *testing.T) {
 	f := newFixture(t)
-	f.want(errOf(f.c.NewWindow(t.Context(), "", client.WindowOptions{Type: client.Panel})), client.ErrBadValue)
+	f.want(errOf(f.c.NewWindow(t.Context(), "", client.WindowOptions{Type: client.PanelWindow})), client.ErrBadValue)
 	f.want(errOf(f.c.NewWindow(t.Context(), "", client.WindowOptions{Type: 99})), client.ErrBadValue)
 	app := f.window(client.WindowOptions{})
 	var topDown []*client.Window
 	shade := func(i int) color.Gray { return color.Gray{uint8(250 - 30*i)} }
-	for i, kind := range []client.WindowType{client.InputMethod, client.Overlay, client.SubPanel, client.Panel, client.Application, client.MediaOverlay, client.Media, client.Wallpaper} {
+	for i, kind := range []client.WindowType{client.InputMethodWindow, client.OverlayWindow, client.SubPanelWindow, client.PanelWindow, client.ApplicationWindow, client.MediaOverlayWindow, client.MediaWindow, client.WallpaperWindow} {
 		w, o := app, client.WindowOptions{Type: kind, Size: screenSize}
-		if kind >= client.Media {
+		if kind >= client.MediaWindow {
 			o.Parent = app
 		}
-		if kind != client.Application {
+		if kind != client.ApplicationWindow {
 			w = f.window(o)
 		}
 		f.post(w.Surface(), shade(i))
@@ -120,7 +120,7 @@ func TestWindowOnAScaledScreenCanDrawEveryPixel(t *testing.T) {
 
 func TestSurfaceViewLiesUnderItsWindowAndMovesWithIt(t *testing.T) {
 	f := newFixture(t)
-	f.post(f.window(client.WindowOptions{Type: client.Wallpaper}).Surface(), white)
+	f.post(f.window(client.WindowOptions{Type: client.WallpaperWindow}).Surface(), white)
 	w := f.window(client.WindowOptions{})
 	view := must(w.NewSurfaceView(t.Context(), "video"))(f)
 	f.ok(w.ApplyWithNextFrame(view.SetFrame(f.tx(), image.Rect(10, 10, 30, 20))))

@@ -141,12 +141,12 @@ func app(ctx context.Context) error {
 	for err = fill(ctx, window, red); err == nil; {
 		switch e := (<-window.Events()).(type) {
 		case client.TouchEvent:
-			if e.Action == client.Down {
+			if e.Action == client.ActionDown {
 				fmt.Printf("[tap %.0f %.0f]", e.X-0.01, e.Y-0.01)
 				err = fill(ctx, window, blue)
 			}
 		case client.PointerEvent:
-			if e.Action == client.Down && e.Button == client.ButtonRight {
+			if e.Action == client.ActionDown && e.Button == client.ButtonRight {
 				fmt.Print("[right]")
 			}
 		case client.KeyEvent:
