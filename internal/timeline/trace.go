@@ -1,11 +1,11 @@
 package timeline
 
 import (
-	"encoding/json"
 	"io"
 	"strconv"
 
 	"github.com/gsflinger/gsflinger/gfx"
+	"github.com/gsflinger/gsflinger/internal/logs"
 )
 
 // traceEvent is an entry of the JSON trace event format, which Perfetto's viewer opens.
@@ -50,7 +50,7 @@ func WriteTrace(w io.Writer, frames []DisplayFrame) error {
 			}
 		}
 	}
-	return json.NewEncoder(w).Encode(t)
+	return logs.WriteJSON(w, t, "")
 }
 
 func verdict(jank Jank, severity Severity) map[string]string {
