@@ -81,7 +81,8 @@ type Output interface {
 
 // Errors that callers tell apart.
 var (
-	// ErrPaused comes from Present while someone else has the display. Invalidated ends the pause.
+	// ErrPaused comes from Present while someone else has the display, or the back
+	// end waits to try it again. Invalidated or OutputChanged ends the pause.
 	ErrPaused = errors.New("the display is in use elsewhere")
 	// ErrNoReadback comes from ReadScanout.
 	ErrNoReadback = errors.New("this display cannot read back what it shows")

@@ -25,8 +25,12 @@ func (set *Set) arrange() error {
 		s.settings = set.Config.settings(s.Name())
 	}
 	set.chooseSources()
-	for _, s := range set.heads {
-		failures = append(failures, s.configureOutput())
+	for _, powered := range []bool{false, true} { // one that goes dark may free the hardware that another needs
+		for _, s := range set.heads {
+			if s.Powered() == powered {
+				failures = append(failures, s.configureOutput())
+			}
+		}
 	}
 	removed, added := set.assignStacks()
 	set.place()

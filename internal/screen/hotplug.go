@@ -13,19 +13,31 @@ func (l listener) screenOf(output display.Output) *Screen {
 	return find(l.set.heads, func(s *Screen) bool { return s.output == output })
 }
 
-// OutputAdded gives a monitor back the screen it had. A new connector takes
-// over the main screen if that has nowhere else to show, so that moving the
-// cable to another socket moves the picture.
+// screenFor gives a connector back the screen it had. A new connector takes the
+// one that its monitor had, since a DisplayPort hub renames its sockets. Failing
+// that it takes the main screen, if that has nowhere else to show.
+func (set *Set) screenFor(info display.Info) *Screen {
+	if s := set.ByName(info.Name); s != nil {
+		return s
+	}
+	if s := find(set.heads, func(s *Screen) bool { return !s.Connected() && info.Serial != "" && sameMonitor(s.info, info) }); s != nil {
+		return s
+	}
+	if len(set.shown) > 0 && !slices.ContainsFunc(set.heads, (*Screen).Connected) {
+		return set.shown[0]
+	}
+	s := newScreen(set, info)
+	set.heads = append(set.heads, s)
+	return s
+}
+
+func sameMonitor(a, b display.Info) bool {
+	return a.Make == b.Make && a.Model == b.Model && a.Serial == b.Serial
+}
+
 func (l listener) OutputAdded(output display.Output) {
 	set, info := l.set, output.Info()
-	s := set.ByName(info.Name)
-	if s == nil && len(set.shown) > 0 && !slices.ContainsFunc(set.heads, (*Screen).Connected) {
-		s = set.shown[0]
-	}
-	if s == nil {
-		s = newScreen(set, info)
-		set.heads = append(set.heads, s)
-	}
+	s := set.screenFor(info)
 	set.plugs++
 	s.plug(output, set.plugs)
 	if set.started {

@@ -15,9 +15,8 @@ import (
 
 // Stats counts a screen's frames since the server started.
 type Stats struct {
-	// Frames is how many reached the monitor, and LastFrame when the newest did.
-	Frames    uint64
-	LastFrame gfx.Time
+	// Frames is how many reached the monitor.
+	Frames uint64
 	// Missed counts those that were not shown when planned, by cause.
 	Missed map[timeline.Jank]uint64
 	// Buffers is how many clients' buffers were shown, and Latency the sum of
@@ -38,6 +37,7 @@ type recorder struct {
 	screen *Screen
 	frame  timeline.DisplayFrame
 	stats  Stats
+	last   gfx.Time // when the frame before was shown
 }
 
 func (r *recorder) begin(target gfx.Time) {
@@ -63,12 +63,14 @@ func (r *recorder) shown(p display.Presentation) {
 	set := r.screen.set
 	r.frame.Present = p.At
 	// With no vblank to wait for a flip is done at once, which is not being early.
-	// The first frame, which finds the vblank's phase, cannot miss it either.
+	// The first frame, and one made in time after an idle spell, only find the vblank's phase.
+	afterIdle := p.At.Sub(r.last) > vsync.StaleAfter && r.frame.End <= r.frame.Predicted.Deadline
 	if !p.Vblank && p.At < r.frame.Predicted.Present {
 		r.frame.Present = r.frame.Predicted.Present
-	} else if r.stats.Frames == 0 {
+	} else if r.stats.Frames == 0 || afterIdle {
 		r.frame.Predicted = timeline.Prediction{Deadline: p.At, Present: p.At}
 	}
+	r.last = p.At
 	r.count(set.Timeline.Record(&r.frame), p.At)
 
 	const deadLayersKept = 64
@@ -79,7 +81,6 @@ func (r *recorder) shown(p display.Presentation) {
 
 func (r *recorder) count(jank timeline.Jank, shown gfx.Time) {
 	r.stats.Frames++
-	r.stats.LastFrame = shown
 	if jank != 0 {
 		if r.stats.Missed == nil {
 			r.stats.Missed = map[timeline.Jank]uint64{}

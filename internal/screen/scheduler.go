@@ -53,7 +53,7 @@ type scheduler struct {
 	secure    bool   // the last frame has a secure layer
 	wasSecure bool   // so has the one on the glass
 	retryAt   gfx.Time
-	lastError string
+	fault     error // from Present, until a frame is shown
 	watchers  []*func(*compose.Frame)
 
 	record recorder
@@ -103,7 +103,7 @@ func (f *scheduler) plan() {
 		return
 	}
 	f.state, f.target, f.wake = awaitingLatch, target, max(now, target.Add(-lead))
-	if !f.model.Phased() {
+	if !f.model.Phased() && target == soonest { // there is no vblank to wait for yet
 		f.wake = now
 	}
 	f.timer.At(f.wake)
@@ -199,17 +199,16 @@ func (f *scheduler) paint() bool {
 func (f *scheduler) present() bool {
 	err := f.screen.output.Present(&f.frame)
 	if err == nil {
-		f.lastError = ""
 		return true
 	}
+	repeated := f.fault != nil && f.fault.Error() == err.Error()
 	f.tracker.Reset()
-	f.last.Shown = false
+	f.last.Shown, f.fault = false, err
 	if errors.Is(err, display.ErrPaused) {
 		return false
 	}
 	f.stale, f.retryAt = true, f.target.Add(retryAfter)
-	if err.Error() != f.lastError {
-		f.lastError = err.Error()
+	if !repeated {
 		f.screen.set.Log.Error("cannot show a frame; trying again", "output", f.screen.Name(), "error", err)
 	}
 	return false
@@ -230,7 +229,7 @@ func (f *scheduler) flipped(p display.Presentation) {
 		return
 	}
 	if p.Shown {
-		f.last, f.wasSecure = p, f.secure
+		f.last, f.wasSecure, f.fault = p, f.secure, nil
 		f.learn(p, f.wake, &f.record.frame)
 		f.record.shown(p)
 		f.screen.pacers.arm()

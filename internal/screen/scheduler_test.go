@@ -24,8 +24,14 @@ type fakeDisplay struct {
 	listener display.Listener
 	flip     *loop.Timer
 
+	name, serial string
+	others       []*fakeDisplay // outputs that are there from the start
+	crtcs        *int           // how many more outputs can be on, or nil for any number
+	on           bool
+
 	absent, noVblank bool
 	needs            time.Duration // from a commit to the first vblank that can show it
+	slower           time.Duration // than its mode, in each period
 	refusal          error
 	attempts         int
 	damage           []image.Rectangle
@@ -34,23 +40,46 @@ type fakeDisplay struct {
 
 func fakeRig(t *testing.T, config Config, prepare ...func(*fakeDisplay)) (*rig, *fakeDisplay) {
 	t.Helper()
-	d := &fakeDisplay{t: t}
+	d := &fakeDisplay{t: t, name: "FAKE-1"}
 	for _, f := range prepare {
 		f(d)
 	}
 	return newRig(t, config, func(o display.Options) display.Backend {
 		d.loop = o.Loop
-		d.flip = o.Loop.NewTimer(func() {
-			d.listener.Presented(d, display.Presentation{Shown: true, At: d.loop.Now(), Vblank: !d.noVblank})
-		})
 		return d
 	}), d
 }
 
 func (d *fakeDisplay) Start(l display.Listener) error {
 	if d.listener = l; !d.absent {
-		l.OutputAdded(d)
+		d.plug(d)
 	}
+	for _, other := range d.others {
+		d.plug(other)
+	}
+	return nil
+}
+
+func (d *fakeDisplay) plug(o *fakeDisplay) *fakeDisplay {
+	o.t, o.loop, o.crtcs = d.t, d.loop, d.crtcs
+	o.flip = d.loop.NewTimer(func() {
+		d.listener.Presented(o, display.Presentation{Shown: true, At: d.loop.Now(), Vblank: !o.noVblank})
+	})
+	d.listener.OutputAdded(o)
+	return o
+}
+
+func (d *fakeDisplay) Configure(c display.Config) error {
+	switch {
+	case d.crtcs == nil || c.On == d.on:
+	case !c.On:
+		*d.crtcs++
+	case *d.crtcs == 0:
+		return errors.New(d.name + ": no CRTC is free")
+	default:
+		*d.crtcs--
+	}
+	d.on = c.On
 	return nil
 }
 
@@ -60,12 +89,11 @@ func (namedRenderer) Name() string { return "cpu" }
 
 func (*fakeDisplay) Renderer() compose.Renderer                  { return namedRenderer{} }
 func (*fakeDisplay) Close()                                      {}
-func (*fakeDisplay) Configure(display.Config) error              { return nil }
 func (*fakeDisplay) Placement(compose.LayerID) display.Placement { return display.Placement{} }
 func (*fakeDisplay) ReadScanout(func(*image.RGBA, error))        {}
 
-func (*fakeDisplay) Info() display.Info {
-	return display.Info{Name: "FAKE-1", Modes: []display.Mode{small}, Mode: small}
+func (d *fakeDisplay) Info() display.Info {
+	return display.Info{Name: d.name, Serial: d.serial, Modes: []display.Mode{small}, Mode: small}
 }
 
 func (d *fakeDisplay) Present(frame *compose.Frame) error {
@@ -79,7 +107,8 @@ func (d *fakeDisplay) Present(frame *compose.Frame) error {
 	if d.noVblank {
 		d.flip.After(0)
 	} else {
-		d.flip.At(start.Add((d.loop.Now().Add(d.needs).Sub(start)/period + 1) * period))
+		actual := period + d.slower
+		d.flip.At(start.Add((d.loop.Now().Add(d.needs).Sub(start)/actual + 1) * actual))
 	}
 	return nil
 }
@@ -198,13 +227,56 @@ func TestPausedDisplayIsRepaintedWhenItComesBack(t *testing.T) {
 	d.wantWholeRepaint()
 }
 
+func TestAScreenSaysWhyItsPictureIsFrozen(t *testing.T) {
+	for _, refusal := range []error{errors.New("out of memory"), display.ErrPaused} {
+		r, d := fakeRig(t, Config{})
+		s := r.All()[0]
+		d.refusal = refusal
+		r.square(0)
+		if r.step(time.Minute); !errors.Is(s.Fault(), refusal) {
+			t.Errorf("the fault is %v, want %v", s.Fault(), refusal)
+		}
+		if r.SetPower(false); s.Fault() != nil {
+			t.Errorf("a blanked screen has the fault %v", s.Fault())
+		}
+		d.refusal = nil
+		r.SetPower(true)
+		if r.step(2 * period); s.Fault() != nil {
+			t.Errorf("the fault %v outlasts a frame that was shown", s.Fault())
+		}
+	}
+}
+
+func TestAFrameThatNeverArrivesIsAFault(t *testing.T) {
+	r, d := fakeRig(t, Config{})
+	d.needs = time.Hour
+	r.square(0)
+	r.step(time.Second)
+	early := r.All()[0].Fault()
+	if r.step(time.Minute); early != nil || r.All()[0].Fault() == nil {
+		t.Errorf("the fault was %v after a second, and is %v after a minute", early, r.All()[0].Fault())
+	}
+}
+
+func TestAFrameScheduledBeforeTheFirstVblankHoldsUpNoOther(t *testing.T) {
+	r, _ := fakeRig(t, Config{}, func(d *fakeDisplay) { d.absent = true })
+	var tx layer.Transaction
+	tx.SetDesiredPresent(r.Loop.Now().Add(900 * ms))
+	r.Tree.NewQueue().Apply(&tx, r.Loop.Now())
+	r.step(ms)
+	prompt := r.apply(func(*layer.Transaction) {})
+	if r.step(100 * ms); prompt.At == 0 {
+		t.Error("a transaction waits for another client's present time")
+	}
+}
+
 func TestStartWithNoMonitorGivesAppsAScreen(t *testing.T) {
 	r, d := fakeRig(t, Config{}, func(d *fakeDisplay) { d.absent = true })
 	app := r.animate(steady(ms))
 	if r.step(time.Second); len(r.All()) != 1 || len(app.shown) < 59 {
 		t.Errorf("%d screens, %d frames in a second", len(r.All()), len(app.shown))
 	}
-	d.listener.OutputAdded(d)
+	d.plug(d)
 	r.wantEvents("changed FAKE-1")
 	if r.step(4 * period); len(d.commits) == 0 || r.All()[0].Mode() != small {
 		t.Errorf("%d frames in %v", len(d.commits), r.All()[0].Mode())
@@ -254,6 +326,22 @@ func TestLatchBacksOffForADriverThatNeedsTime(t *testing.T) {
 	r.step(10 * time.Second)
 	if missed := r.All()[0].Stats().Missed; len(app.shown) < 985 || missed[timeline.DisplayHAL] == 0 {
 		t.Errorf("%d frames of 1000, missing %v", len(app.shown), missed)
+	}
+}
+
+func TestDriftWhileIdleIsNotTakenForMisses(t *testing.T) {
+	r, _ := fakeRig(t, Config{}, func(d *fakeDisplay) { d.slower, d.needs = period/3000, ms/4 })
+	r.measure()
+	l, s := r.square(0), r.All()[0]
+	for burst := range 100 {
+		for n := range 5 {
+			r.apply(func(tx *layer.Transaction) { tx.SetPosition(l, float64(n), 0) })
+			r.step(2 * period)
+		}
+		r.step(time.Duration(10+burst) * time.Second)
+	}
+	if lead, missed := s.frames.compositorLead(), s.Stats().Missed; lead > 2*ms || len(missed) > 0 {
+		t.Errorf("the latch has moved to %v before the vblank, missing %v", lead, missed)
 	}
 }
 

@@ -1,7 +1,7 @@
 package screen
 
 import (
-	"fmt"
+	"errors"
 	"image"
 	"math"
 	"time"
@@ -27,6 +27,7 @@ type Screen struct {
 	firstMode display.Mode   // the monitor's preferred mode when it was first seen
 	applied   display.Config // what output was last told
 	mode      display.Mode   // what it made of that
+	refusal   error          // why it is not as the settings ask
 
 	source    *Screen // whose stack it shows: itself, another, or nil if off
 	stack     layer.Stack
@@ -151,12 +152,25 @@ func (s *Screen) Placement(id compose.LayerID) display.Placement {
 	return s.output.Placement(id)
 }
 
+// Fault says why a monitor that should show the picture does not, or is nil.
+func (s *Screen) Fault() error {
+	const stuckAfter = 15 * time.Second // beyond every wait that a back end gives up on
+	switch f := &s.frames; {
+	case s.refusal != nil || !s.lit():
+		return s.refusal
+	case f.state == awaitingFlip && s.set.Loop.Now().Sub(f.wake) > stuckAfter:
+		return errors.New("the driver does not answer")
+	default:
+		return f.fault
+	}
+}
+
 // lit reports whether frames go to a monitor.
 func (s *Screen) lit() bool { return s.output != nil && s.applied.On }
 
 func (s *Screen) plug(output display.Output, order int) {
 	info := output.Info()
-	if info.Name != s.info.Name || info.Make != s.info.Make || info.Model != s.info.Model || info.Serial != s.info.Serial {
+	if info.Name != s.info.Name || !sameMonitor(info, s.info) {
 		s.firstMode = display.Mode{}
 	}
 	s.output, s.info, s.plugOrder, s.applied = output, info, order, display.Config{}
@@ -167,8 +181,17 @@ func (s *Screen) unplug() {
 	s.frames.abandonFlip()
 }
 
-// configureOutput brings the monitor into line with the settings.
+// configureOutput brings the monitor into line with the settings. It reports a
+// refusal only once, or one monitor too many would veto every later change.
 func (s *Screen) configureOutput() error {
+	reported := s.refusal != nil
+	if s.refusal = s.applySettings(); s.refusal == nil || reported {
+		return nil
+	}
+	return s.refusal
+}
+
+func (s *Screen) applySettings() error {
 	if s.output != nil {
 		s.info = s.output.Info()
 	}
@@ -179,7 +202,7 @@ func (s *Screen) configureOutput() error {
 	}
 	if want != s.applied {
 		if err := s.output.Configure(want); err != nil {
-			return fmt.Errorf("%s: %w", s.Name(), err)
+			return err
 		}
 		s.applied, s.info = want, s.output.Info()
 		s.frames.invalidate()

@@ -77,7 +77,10 @@ func NewSet(options Options) (*Set, error) {
 		return nil, err
 	}
 	if err := set.arrange(); err != nil {
-		return nil, err
+		if !slices.ContainsFunc(set.heads, (*Screen).lit) {
+			return nil, err
+		}
+		set.Log.Error("cannot set up a monitor", "error", err)
 	}
 	set.started = true
 	set.Tree.OnWork(set.replan)

@@ -63,7 +63,8 @@ func (t *timing) learn(p display.Presentation, wake gfx.Time, frame *timeline.Di
 	took, target := frame.End.Sub(wake), frame.Predicted.Present
 	// A frame that had its whole lead and still missed needed more than can be
 	// seen from here: the GPU was still drawing, or the driver wants it sooner.
-	if p.Vblank && p.At.Sub(target) > period/2 && target.Sub(wake) >= lead {
+	// Less than a period late, it missed nothing: the model had drifted while idle.
+	if p.Vblank && p.At.Sub(target) > period-min(period/2, time.Millisecond) && target.Sub(wake) >= lead {
 		took = max(took, lead+time.Millisecond)
 	}
 	t.cost.Observe(took, period)

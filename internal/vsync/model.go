@@ -18,6 +18,10 @@ const (
 	tolerancePercent = 20
 )
 
+// StaleAfter is how long a vblank's timestamp says much about the next. No
+// display runs at exactly its mode's rate.
+const StaleAfter = 750 * time.Millisecond
+
 // Model fits a line through recent vblank timestamps.
 type Model struct {
 	nominal time.Duration
@@ -77,8 +81,7 @@ func (m *Model) Add(t gfx.Time) bool {
 // Observe takes the time at which a frame was shown. That is the kernel's own
 // vblank timestamp, so if it contradicts the history, the history is wrong.
 func (m *Model) Observe(t gfx.Time) {
-	const staleAfter = 750 * time.Millisecond
-	if n := len(m.samples); n > 0 && t.Sub(m.samples[n-1]) > staleAfter {
+	if n := len(m.samples); n > 0 && t.Sub(m.samples[n-1]) > StaleAfter {
 		m.Forget()
 	}
 	if !m.Add(t) {
