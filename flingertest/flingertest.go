@@ -58,7 +58,9 @@ func New(t testing.TB, o Options) *Server {
 // Socket returns the path of the server's socket, which serves as WAYLAND_DISPLAY.
 func (s *Server) Socket() string { return s.inner.SocketPath }
 
-// Connect returns a trusted client.
+// Connect returns a trusted client. Whatever waits for the screen, such as
+// Choreographer.Wait, ApplyAndWait or drawing with no free buffer, blocks until
+// a Vblank, so call it on another goroutine or step the clock first.
 func (s *Server) Connect() *client.Client {
 	s.t.Helper()
 	c, err := client.ConnectFD(s.t.Context(), s.inner.Dial(uint32(os.Getuid())))

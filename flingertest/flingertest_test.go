@@ -179,7 +179,7 @@ func TestLaunchedAppIsAwaitedAndTakesInput(t *testing.T) {
 	f.WantPixel(63, 47, red)
 
 	f.Tap(10, 20)
-	f.WaitFor("blue", func(img *image.RGBA) bool { return img.RGBAAt(0, 0) == blue })
+	f.WaitPixel(0, 0, blue)
 	f.WaitSettled()
 	f.Click(5, 5, client.ButtonRight)
 	f.Type("Grüße")

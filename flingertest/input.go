@@ -14,8 +14,8 @@ func (s *Server) Tap(x, y int) {
 	s.do(func() error { return s.user().Tap(control.Spot{X: x, Y: y}) })
 }
 
-// Move moves the pointer to a pixel. The cursor is not drawn.
-func (s *Server) Move(x, y int) {
+// MovePointer moves the pointer to a pixel. The cursor is not drawn.
+func (s *Server) MovePointer(x, y int) {
 	s.t.Helper()
 	s.do(func() error { return s.user().Move(control.Spot{X: x, Y: y}) })
 }

@@ -2,12 +2,15 @@ package flingertest
 
 import (
 	"bytes"
+	"fmt"
 	"image"
+	"image/color"
 	"strconv"
 	"time"
 
 	"github.com/gsflinger/gsflinger/internal/control"
 	"github.com/gsflinger/gsflinger/internal/inspect"
+	"github.com/gsflinger/gsflinger/internal/picture"
 )
 
 // WaitFor steps vblanks until ok accepts the picture. Like the other waits, it
@@ -15,6 +18,16 @@ import (
 func (s *Server) WaitFor(what string, ok func(*image.RGBA) bool) {
 	s.t.Helper()
 	s.stepUntil(what, func() bool { return ok(s.Screenshot()) })
+}
+
+// WaitPixel steps vblanks until WantPixel would pass.
+func (s *Server) WaitPixel(x, y int, want color.Color) {
+	s.t.Helper()
+	s.WaitFor(fmt.Sprintf("pixel (%d, %d) to be %v", x, y, want), func(img *image.RGBA) bool {
+		const rounding = 2
+		return !image.Pt(x, y).In(img.Rect) || picture.Distance(img.At(x, y), want) <= rounding
+	})
+	s.WantPixel(x, y, want) // which fails for one outside the screen
 }
 
 // WaitWindow steps vblanks until a window with the app id is on the screen. An empty id means any.
