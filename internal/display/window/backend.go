@@ -181,6 +181,7 @@ func (b *backend) draw(frame *compose.Frame) error {
 // showPicture runs on the host.
 func (b *backend) showPicture() {
 	p := &b.picture
+	p.err = nil
 	if p.memory != nil {
 		b.host.x11.put(b.host.x11Window, p.memory, p.damage)
 	} else if p.err = p.fence.Wait(b.host.running); p.err == nil {
