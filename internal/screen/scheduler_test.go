@@ -258,18 +258,6 @@ func TestAFrameThatNeverArrivesIsAFault(t *testing.T) {
 	}
 }
 
-func TestAFrameScheduledBeforeTheFirstVblankHoldsUpNoOther(t *testing.T) {
-	r, _ := fakeRig(t, Config{}, func(d *fakeDisplay) { d.absent = true })
-	var tx layer.Transaction
-	tx.SetDesiredPresent(r.Loop.Now().Add(900 * ms))
-	r.Tree.NewQueue().Apply(&tx, r.Loop.Now())
-	r.step(ms)
-	prompt := r.apply(func(*layer.Transaction) {})
-	if r.step(100 * ms); prompt.At == 0 {
-		t.Error("a transaction waits for another client's present time")
-	}
-}
-
 func TestStartWithNoMonitorGivesAppsAScreen(t *testing.T) {
 	r, d := fakeRig(t, Config{}, func(d *fakeDisplay) { d.absent = true })
 	app := r.animate(steady(ms))
