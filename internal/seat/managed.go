@@ -3,6 +3,7 @@
 package seat
 
 import (
+	"cmp"
 	"fmt"
 	"log/slog"
 	"os"
@@ -22,6 +23,7 @@ type managed struct {
 	loop      *loop.Loop
 	log       *slog.Logger
 	setActive func(bool)
+	lose      func(error)
 
 	seat    *libseat.Seat // nil once closed
 	watch   *loop.Watch
@@ -29,14 +31,14 @@ type managed struct {
 	enabled bool
 }
 
-func openManaged(l *loop.Loop, log *slog.Logger, setActive func(bool)) (provider, error) {
-	m := &managed{loop: l, log: log, setActive: setActive, devices: map[int]libseat.DeviceID{}}
+func openManaged(l *loop.Loop, log *slog.Logger, setActive func(bool), lose func(error)) (provider, error) {
+	m := &managed{loop: l, log: log, setActive: setActive, lose: lose, devices: map[int]libseat.DeviceID{}}
 	var err error
 	if m.seat, err = connect(m.changed); err != nil {
-		return nil, fmt.Errorf("there is no seat from logind, nor from seatd: %w", err)
+		return nil, fmt.Errorf("there is no seat from %s: %w", cmp.Or(os.Getenv(backendVariable), "logind, nor from seatd"), err)
 	}
 	if err = m.awaitActivation(); err == nil {
-		m.watch, err = l.Watch(m.seat.FD(), loop.Readable, func(loop.Events) { m.dispatch() })
+		m.watch, err = l.Watch(m.seat.FD(), loop.Readable, m.ready)
 	}
 	if err != nil {
 		m.close()
@@ -84,13 +86,26 @@ func (m *managed) changed(enabled bool) {
 	}
 }
 
+// ready looks for the hang-up itself, as libseat 0.7 takes the end of the stream for no news.
+func (m *managed) ready(events loop.Events) {
+	if events&loop.Hangup != 0 {
+		m.fail(unix.ECONNRESET)
+		return
+	}
+	m.dispatch()
+}
+
+func (m *managed) fail(err error) {
+	m.watch.Close()
+	m.lose(fmt.Errorf("lost the connection to the seat manager: %w (start the server again once seatd or logind is back)", err))
+}
+
 func (m *managed) dispatch() {
 	if m.seat == nil {
 		return
 	}
 	if err := m.seat.Dispatch(0); err != nil {
-		m.log.Error("lost the connection to the seat manager; restart the server to use new devices", "error", err)
-		m.watch.Close()
+		m.fail(err)
 	}
 }
 

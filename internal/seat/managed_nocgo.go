@@ -9,6 +9,6 @@ import (
 	"github.com/gsflinger/gsflinger/internal/loop"
 )
 
-func openManaged(*loop.Loop, *slog.Logger, func(bool)) (provider, error) {
+func openManaged(*loop.Loop, *slog.Logger, func(bool), func(error)) (provider, error) {
 	return nil, errors.New("this build has no libseat, as it was made without cgo")
 }

@@ -37,6 +37,9 @@ type provider interface {
 
 // Seat is a set of devices and the right to use them.
 type Seat struct {
+	// OnLost, if set, hears that the seat manager has gone, and taken the devices with it.
+	OnLost func(error)
+
 	provider  provider
 	active    bool
 	observers []*func(active bool)
@@ -46,11 +49,16 @@ type Seat struct {
 func Open(l *loop.Loop, log *slog.Logger) (*Seat, error) {
 	s := &Seat{active: true}
 	var unmanaged error
-	if os.Geteuid() != 0 || os.Getenv(backendVariable) != "" {
-		s.provider, unmanaged = openManaged(l, log, s.setActive)
+	named := os.Getenv(backendVariable) != ""
+	if os.Geteuid() != 0 || named {
+		s.provider, unmanaged = openManaged(l, log, s.setActive, s.lose)
 	}
 	if errors.Is(unmanaged, errTaken) {
 		return nil, unmanaged
+	}
+	// A manager that was named may only be slow to start. Going on without it would lose the input devices for good.
+	if named && unmanaged != nil {
+		return nil, fmt.Errorf("%w (start it and join its group, or unset %s)", unmanaged, backendVariable)
 	}
 	if s.provider == nil {
 		s.provider = &direct{loop: l, log: log, setActive: s.setActive, unmanaged: unmanaged}
@@ -84,6 +92,12 @@ func (s *Seat) setActive(active bool) {
 	s.active = active
 	for _, f := range s.observers {
 		(*f)(active)
+	}
+}
+
+func (s *Seat) lose(err error) {
+	if s.OnLost != nil {
+		s.OnLost(err)
 	}
 }
 

@@ -44,3 +44,15 @@ func TestThePictureComesBackWithTheDevice(t *testing.T) {
 		card.await(t, vm)
 	})
 }
+
+func TestTheServerEndsWithItsSeatManager(t *testing.T) {
+	vmtest.Run(t, vmtest.Bochs, func(t *testing.T, vm *vmtest.VM) {
+		seatd := startSeatd(t)
+		server := startServer(t, asUser(t, "--clear-groups"), "--mode", "640x480")
+		showTestCard(t).await(t, vm)
+		seatd.Stop()
+		if server.AwaitOutput(t, "lost the connection to the seat manager"); server.Wait(t) <= 0 {
+			t.Errorf("the server ended with status %d", server.Wait(t))
+		}
+	})
+}

@@ -29,8 +29,15 @@ func startServer(t *testing.T, wrapper []string, flags ...string) *vmtest.Proces
 // asNobody starts seatd, and returns the wrapper that runs a command as a user with no groups.
 func asNobody(t *testing.T) []string {
 	t.Helper()
-	vmtest.Start(t, "seatd", "-l", "info", "-u", "nobody").AwaitOutput(t, "seatd started")
+	startSeatd(t)
 	return asUser(t, "--clear-groups")
+}
+
+func startSeatd(t *testing.T) *vmtest.Process {
+	t.Helper()
+	seatd := vmtest.Start(t, "seatd", "-l", "info", "-u", "nobody")
+	seatd.AwaitOutput(t, "seatd started")
+	return seatd
 }
 
 // asUser returns the wrapper that runs a command as nobody, and shares its runtime directory with the test.

@@ -71,6 +71,7 @@ func New(shared display.Options, options Options) (*Backend, error) {
 	})
 	b.seat = s
 	s.Observe(b.seatChanged)
+	s.OnLost = b.seatLost
 	// Before the first scan, so that nothing can happen in between.
 	if b.uevents, err = listenForUevents(shared.Loop, b.cardChanged); err != nil {
 		shared.Log.Warn("monitors that are plugged in later will not be noticed", "error", err)
@@ -176,6 +177,14 @@ func (b *Backend) seatChanged(active bool) {
 	}
 }
 
+// seatLost ends the server, since a new seat manager knows nothing of its devices.
+// To go on would leave a frozen picture that no watchdog notices.
+func (b *Backend) seatLost(err error) {
+	if b.listener != nil {
+		b.listener.Ended(err)
+	}
+}
+
 func (b *Backend) cardChanged(e uevent) {
 	d := b.device
 	switch {
@@ -184,6 +193,8 @@ func (b *Backend) cardChanged(e uevent) {
 		b.reconsider()
 	case e.action == "remove":
 		b.loseDevice(errors.New("the device was removed"))
+	case e.wedged == recoveredByItself:
+		d.repaint() // a still picture would never find out that it is lost
 	case e.wedged != "":
 		b.loseDevice(fmt.Errorf("the GPU is wedged, and needs one of: %s", e.wedged))
 	default:

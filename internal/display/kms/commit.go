@@ -30,14 +30,15 @@ func (o *output) flip() outcome {
 }
 
 func (o *output) flipped(flip drm.Flip) {
-	o.arrive(o.vblanks.observe(flip, o.info.Mode.Period()))
+	o.flipsFail = false
+	o.arrive(o.vblanks.observe(flip, o.info.Mode.Period(), o.device.loop.Now()))
 }
 
 // light shows the held picture by a modeset. If that fails, it is tried once
 // more from dark, which frees the memory and the planes that the last picture had.
 func (o *output) light() {
 	d, c, restart := o.device, o.crtc, o.trouble.restart
-	o.flight = lighting
+	o.flight, o.trouble.restart = lighting, false
 	o.distrust()
 	sweep, light := d.driver.sweep(), d.driver.light(o)
 	d.run(func() error {
@@ -54,18 +55,23 @@ func (o *output) light() {
 func (o *output) lighted(c *crtc, err error) {
 	d := o.device
 	if err != nil {
-		o.abandon()
-		o.cannotLight(err)
+		// If planes may be to blame, the next frame does without them before anything is given up.
+		planned := o.next.planned
+		if o.abandon(); !planned {
+			o.cannotLight(err)
+		}
 		return
 	}
-	// Meanwhile another master may have had the card, or another output taken the CRTC.
-	if o.power = unknown; !d.interrupted && o.crtc == c {
+	// Meanwhile another master may have had the card, another output taken the CRTC, or the link gone bad.
+	if o.power = unknown; !d.interrupted && o.crtc == c && !o.trouble.restart {
 		o.power, d.foreign = lit, false
 	}
 	for _, other := range d.outputs {
 		other.planner.Forget()
 	}
-	o.recovered()
+	if !o.trouble.restart {
+		o.recovered()
+	}
 	o.arrive(display.Presentation{Shown: true, At: d.loop.Now()})
 }
 
@@ -103,7 +109,7 @@ func (o *output) invalidate() {
 func (o *output) ground() {
 	o.flight, o.trouble.busySince = grounded, 0
 	o.deadline.Stop()
-	if !o.trouble.resting {
+	if o.trouble.resting == nil {
 		o.retry.Stop()
 	}
 	o.drawing.finish()
@@ -118,8 +124,11 @@ type vblanks struct {
 	count uint64 // the kernel's, without its wrap
 }
 
-func (v *vblanks) observe(flip drm.Flip, period time.Duration) display.Presentation {
+func (v *vblanks) observe(flip drm.Flip, period time.Duration, now gfx.Time) display.Presentation {
 	p := display.Presentation{Shown: true, At: gfx.Time(flip.At)}
+	if now.Sub(p.At).Abs() > 2*flipPatience { // some drivers leave the time out
+		return display.Presentation{Shown: true, At: now}
+	}
 	if passed := flip.Sequence - v.last.Sequence; passed != 0 {
 		v.count += uint64(passed)
 		if flip.At-v.last.At >= period/2 {

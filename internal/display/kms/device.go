@@ -200,7 +200,7 @@ func (d *device) advance() {
 	}
 }
 
-// pause stops all commits. What is on screen stays held, as it may still be scanned out.
+// pause stops all commits. The memory on screen stays, as it may still be scanned out.
 func (d *device) pause() {
 	d.regain.Stop()
 	d.paused, d.foreign, d.interrupted = true, true, true

@@ -76,7 +76,7 @@ func TestUeventsAreParsed(t *testing.T) {
 		"change@/x ACTION=change SUBSYSTEM=drm HOTPLUG=1 CONNECTOR=7 DEVNAME=dri/card1": {action: "change", path: firstCard},
 		"remove@/x ACTION=remove DEVNAME=dri/card1":                                     {action: "remove", path: firstCard},
 		"change@/x ACTION=change WEDGED=rebind,bus-reset DEVNAME=dri/card1":             {"change", firstCard, "rebind,bus-reset"},
-		"change@/x ACTION=change WEDGED=none DEVNAME=dri/card1":                         {action: "change", path: firstCard},
+		"change@/x ACTION=change WEDGED=none DEVNAME=dri/card1":                         {"change", firstCard, recoveredByItself},
 		"add@/x ACTION=add DEVNAME=dri/renderD128":                                      {},
 		"add@/x ACTION=add SUBSYSTEM=usb":                                               {},
 	} {

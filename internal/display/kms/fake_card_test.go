@@ -28,8 +28,8 @@ type fakeCard struct {
 	// refuse can fail any call, by its name.
 	refuse func(call string) error
 	// mayTear allows drawing in a buffer that is on screen.
-	mayTear   bool
-	loseFlips bool
+	mayTear                 bool
+	loseFlips, noTimestamps bool
 
 	open, master, rival bool
 	features            map[drm.Feature]bool
@@ -260,6 +260,9 @@ func (c *fakeCard) vblank() {
 		flip := drm.Flip{CRTC: crtc, Tag: c.pending[crtc], At: time.Duration(c.world.loop.Now())}
 		if !c.noVblank {
 			flip.Sequence = c.sequence
+		}
+		if c.noTimestamps {
+			flip.At = 0
 		}
 		c.latch(crtc)
 		if !c.loseFlips {

@@ -37,9 +37,10 @@ type output struct {
 	readers  []func(*image.RGBA, error)
 	reading  *writeback // the job under way
 
-	trouble  trouble
-	deadline *loop.Timer // of the flip
-	retry    *loop.Timer
+	trouble   trouble
+	flipsFail bool        // none has worked since one was warned of
+	deadline  *loop.Timer // of the flip
+	retry     *loop.Timer
 }
 
 var errGone = errors.New("the monitor is no longer connected")
@@ -187,6 +188,9 @@ func (o *output) distrust() {
 
 func (o *output) advance() {
 	d := o.device
+	if d.paused || o.power == blanked {
+		o.shown.endLeases() // no flip will come to free them, and a client may have only one other buffer
+	}
 	switch o.status().next() {
 	case wait:
 	case drop:

@@ -52,9 +52,17 @@ func (p *picture) has(b *gfx.Buffer) bool {
 	return slices.ContainsFunc(p.parts, func(part part) bool { return part.buffer == b })
 }
 
+// endLeases lets the clients write again. The memory stays, as the hardware still names it.
+func (p *picture) endLeases() {
+	for i := range p.parts {
+		p.parts[i].lease.Release()
+		p.parts[i].lease = nil
+	}
+}
+
 func (p *picture) release() {
+	p.endLeases()
 	for _, part := range p.parts {
-		part.lease.Release()
 		part.buffer.Close()
 	}
 	clear(p.parts)

@@ -140,6 +140,43 @@ func TestOutputsTakeTurnsWithSharedOverlays(t *testing.T) {
 	w.wantRecoveries()
 }
 
+func TestADarkOutputGivesClientsTheirBuffersBack(t *testing.T) {
+	for name, darken := range map[string]func(*world){
+		"blanked": func(w *world) { w.must(w.Outputs[0].Configure(display.Config{})) },
+		"paused":  (*world).switchAway,
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t).start(Options{})
+			o, s := w.Light(fakeSize), w.NewScene(1, fakeSize)
+			s.AddDMABuf(gfx.XRGB8888, image.Rectangle{Max: fakeSize})
+			o.Show(s.Frame())
+			if s.Redraw(0); s.Leased != 2 {
+				t.Fatalf("%d leases, want the plane's and the layer's", s.Leased)
+			}
+			darken(w)
+			if w.pass(period); s.Leased != 1 {
+				t.Errorf("%d leases, want only the layer's", s.Leased)
+			}
+			if w.card.rival {
+				w.switchBack()
+			}
+			w.show(w.On(0, fakeSize), s.Frame())
+		})
+	}
+}
+
+func TestPlanesThatFailAModesetCostNoResolution(t *testing.T) {
+	w := newWorld(t).start(Options{})
+	o, s := w.Light(fakeSize), w.scene()
+	s.AddDMABuf(gfx.XRGB8888, image.Rect(30, 20, 90, 60))
+	w.card.refuse = func(call string) error { return map[string]error{"flip": unix.EBUSY, "modeset": unix.EINVAL}[call] }
+	shown := o.Try(s.Frame())
+	w.refuse("", 0, 0)
+	if w.show(o, s.Frame()); shown || o.Info().Mode.Size != fakeSize {
+		t.Errorf("the first frame was shown: %v; the mode is %v", shown, o.Info().Mode)
+	}
+}
+
 func TestClosingReleasesEverything(t *testing.T) {
 	w := newWorld(t).start(Options{})
 	o, s := w.Light(fakeSize), w.scene()

@@ -39,8 +39,10 @@ func (o *output) admit(frame *compose.Frame) error {
 	switch {
 	case o.gone:
 		return errGone
-	case o.device.paused || o.trouble.resting:
+	case o.device.paused:
 		return display.ErrPaused
+	case o.trouble.resting != nil:
+		return o.trouble.resting
 	case !o.on:
 		return fmt.Errorf("%s is off", o.socket.Name)
 	case o.flight != grounded:
@@ -76,7 +78,7 @@ func (o *output) build(frame *compose.Frame, noPlanes planes.Reason) error {
 func (o *output) buildOnce(frame *compose.Frame, noPlanes planes.Reason) error {
 	if err := o.composer.prepare(o); err != nil {
 		o.device.later(func() { o.cannotLight(err) })
-		return fmt.Errorf("%w: %w", display.ErrPaused, err)
+		return unlitError{err}
 	}
 	var plan []planes.Assignment
 	if noPlanes != "" {

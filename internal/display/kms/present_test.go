@@ -88,6 +88,15 @@ func TestVblanksAreToldFromInstantCompletions(t *testing.T) {
 	}
 }
 
+func TestAFlipWithNoTimestampCountsFromItsEvent(t *testing.T) {
+	w := newWorld(t)
+	w.card.noTimestamps = true
+	o := w.start(Options{}).Light(fakeSize)
+	if o.Show(w.scene().Frame()); o.Last != (display.Presentation{Shown: true, At: w.loop.Now()}) {
+		t.Errorf("reported %+v", o.Last)
+	}
+}
+
 func TestAnIdleOutputMakesNoCalls(t *testing.T) {
 	w := newWorld(t).start(Options{})
 	w.Light(fakeSize).Show(w.scene().Frame())

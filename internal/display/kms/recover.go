@@ -26,8 +26,8 @@ type trouble struct {
 	cause display.Recovery
 	// restart has that modeset switch the CRTC off first, since a driver skips one that changes nothing.
 	restart bool
-	// resting refuses frames until the retry timer fires.
-	resting bool
+	// resting, unless nil, refuses frames until the retry timer fires.
+	resting error
 	// logged keeps a fault that persists from filling the log.
 	logged bool
 	// overdue says that the flip in flight has used up its first wait.
@@ -35,6 +35,12 @@ type trouble struct {
 	// busySince is when the CRTC first turned the held picture away.
 	busySince gfx.Time
 }
+
+// unlitError is the pause of an output that cannot be lit for now.
+type unlitError struct{ cause error }
+
+func (e unlitError) Error() string { return "the driver will not light it: " + e.cause.Error() }
+func (unlitError) Unwrap() error   { return display.ErrPaused }
 
 // survive handles the failures that are the whole device's, and reports whether err is one.
 func (d *device) survive(err error) bool {
@@ -71,11 +77,19 @@ func (o *output) flipRefused(err error) outcome {
 		o.sayOneBuffer(err)
 		return redraw
 	default:
-		d.log.Warn("the driver refused a frame; setting the mode again", "output", o.socket.Name, "error", err)
+		o.warnOfFlip("the driver refused a frame; setting the mode again", "error", err)
 		o.repair(display.RefusedCommit)
 		d.later(d.advance)
 	}
 	return underWay
+}
+
+// warnOfFlip keeps a driver that fails every flip from filling the log.
+func (o *output) warnOfFlip(message string, details ...any) {
+	if !o.flipsFail {
+		o.flipsFail = true
+		o.device.log.With("output", o.socket.Name).Warn(message, details...)
+	}
 }
 
 func (o *output) sayOneBuffer(err error) {
@@ -102,7 +116,7 @@ func (o *output) flipOverdue() {
 		return
 	}
 	if !o.device.paused {
-		o.device.log.Warn("the driver lost a flip; setting the mode again", "output", o.socket.Name)
+		o.warnOfFlip("the driver lost a flip; setting the mode again")
 		o.repair(display.LostFlip)
 	}
 	o.abandon()
@@ -148,7 +162,7 @@ func (o *output) cannotLight(err error) {
 	if is(err, unix.ENOENT) {
 		d.rescan()
 	}
-	o.trouble.cause, o.trouble.resting, o.trouble.logged = display.RefusedCommit, true, true
+	o.trouble.cause, o.trouble.resting, o.trouble.logged = display.RefusedCommit, unlitError{err}, true
 	o.retry.After(restInterval)
 }
 
@@ -171,11 +185,11 @@ func smallerMode(modes []drm.Mode, m drm.Mode) (best drm.Mode, ok bool) {
 }
 
 func (o *output) tryAgain() {
-	if !o.trouble.resting {
+	if o.trouble.resting == nil {
 		o.device.advance()
 		return
 	}
-	o.trouble.resting = false
+	o.trouble.resting = nil
 	if !o.gone {
 		o.useAskedMode()
 		o.composer.restart()
@@ -183,11 +197,12 @@ func (o *output) tryAgain() {
 	}
 }
 
-// gpuWasReset drops every buffer that the GPU drew in. Those on screen stay until they are replaced.
+// gpuWasReset drops every buffer that the GPU drew in, and the fall-backs that
+// the reset may have caused. Buffers on screen stay until they are replaced.
 func (d *device) gpuWasReset() {
 	d.log.Warn("the GPU was reset; drawing everything again", "device", d.path)
 	for _, o := range d.outputs {
-		o.composer.dropBuffers()
+		o.composer.restart()
 	}
 	d.later(func() {
 		d.listener().Recovered(display.GPUReset)
@@ -195,4 +210,12 @@ func (d *device) gpuWasReset() {
 			o.invalidate()
 		}
 	})
+}
+
+// repaint has the renderer draw every output's picture again.
+func (d *device) repaint() {
+	for _, o := range d.outputs {
+		o.composer.skip()
+		o.invalidate()
+	}
 }

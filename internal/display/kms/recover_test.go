@@ -3,6 +3,7 @@ package kms
 import (
 	"errors"
 	"image"
+	"strings"
 	"testing"
 	"time"
 
@@ -55,6 +56,16 @@ func TestARefusedFrameIsShownByAModeset(t *testing.T) {
 		w.show(o, moved(s))
 		w.wantRecoveries(display.RefusedCommit)
 	})
+}
+
+func TestADriverThatRefusesEveryFlipIsLoggedOnce(t *testing.T) {
+	w := newWorld(t).start(Options{})
+	o, s := w.Light(fakeSize), w.scene()
+	w.refuse("flip", unix.EINVAL, -1)
+	for range 3 {
+		w.show(o, moved(s))
+	}
+	w.wantLoggedOnce("refused a frame")
 }
 
 func TestABusyCRTCIsWaitedForWithoutSpinning(t *testing.T) {
@@ -157,6 +168,11 @@ func TestAnOutputThatWillNotLightKeepsTrying(t *testing.T) {
 			if w.card.calls[call] > 20 {
 				t.Errorf("%d attempts in %v", w.card.calls[call], 2*restInterval)
 			}
+			w.Until("a frame to be refused with the reason", func() bool {
+				err := o.Present(s.Frame())
+				w.Until("the frame to be reported", func() bool { return !o.InFlight })
+				return errors.Is(err, display.ErrPaused) && strings.Contains(err.Error(), errno.Error())
+			})
 			w.refuse(call, 0, 0)
 			w.Until("the mode asked for", func() bool { return o.Info().Mode.Size == fakeSize })
 			w.show(o, s.Frame())
@@ -179,6 +195,49 @@ func TestAGPUResetLosesNoFrameAndRepaintsEveryOutput(t *testing.T) {
 		t.Errorf("%d framebuffers, want only the new ones", len(w.card.framebuffers))
 	}
 	w.wantRecoveries(display.GPUReset)
+}
+
+func TestAGPUResetThatSpoilsAnAllocationLeavesNoFallBack(t *testing.T) {
+	w := newWorld(t)
+	w.gpu.allocates, w.gpu.reset = true, true
+	o, s := w.start(Options{}).On(0, fakeSize), w.scene()
+	w.show(o, moved(s))
+	w.gpu.reset = true // this time at the second buffer
+	for range 3 {
+		w.show(o, moved(s))
+	}
+	if w.wantCalls("dumb", 1); len(w.card.framebuffers) != 2 || !w.backend.device.outputs[0].shown.composed.DMABuf {
+		t.Errorf("%d framebuffers, want two from the GPU", len(w.card.framebuffers))
+	}
+}
+
+func TestAStillPictureIsRepaintedWhenTheDriverHasResetTheGPU(t *testing.T) {
+	w := newWorld(t).start(Options{})
+	o, s := w.Light(fakeSize), w.scene()
+	s.AddCursor(image.Pt(4, 4))
+	w.show(o, s.Frame())
+	w.gpu.reset = true
+	if w.backend.cardChanged(uevent{action: "change", path: firstCard, wedged: "none"}); o.Invalidations != 1 {
+		t.Errorf("%d invalidations", o.Invalidations)
+	}
+	w.show(o, s.Frame())
+	w.wantRecoveries(display.GPUReset)
+}
+
+func TestALinkThatFailsAsTheModeIsSetIsRetrained(t *testing.T) {
+	w := newWorld(t).start(Options{})
+	o, s := w.On(0, fakeSize), w.scene()
+	w.slow = true
+	w.must(o.Present(s.Frame()))
+	w.pass(period)
+	w.hotplug()
+	bad := func() { w.card.state[fakeKey{w.card.connector("HDMI-A-1").ID, "link-status"}] = 1 }
+	modeset, probe := w.waiting[0], w.waiting[1]
+	w.waiting = []func(){bad, probe, modeset, bad} // the probe's result is the first to reach the loop
+	w.finishWork()
+	w.pass(period)
+	w.show(o, s.Frame())
+	w.wantRecoveries(display.LinkRetrained)
 }
 
 func TestABadLinkIsRetrainedInAModeThatIsLeft(t *testing.T) {

@@ -14,8 +14,11 @@ import (
 type uevent struct {
 	action string // add, remove or change
 	path   string // the card's node, or "" if notices were lost
-	wedged string // what outside action the GPU needs, if any
+	wedged string // what outside action the GPU needs after a hang, if it had one
 }
+
+// recoveredByItself is the action that a GPU needs once its driver has reset it.
+const recoveredByItself = "none"
 
 // ueventSocket listens to the kernel directly, so hotplug works without udev.
 type ueventSocket struct {
@@ -63,9 +66,7 @@ func parseUevent(message string) (event uevent, ok bool) {
 		case "DEVNAME":
 			event.path, ok = "/dev/"+value, strings.HasPrefix(value, "dri/card")
 		case "WEDGED":
-			if value != "none" {
-				event.wedged = value
-			}
+			event.wedged = value
 		}
 	}
 	return event, ok

@@ -274,6 +274,9 @@ func (r *fakeRenderer) Fence() *gfx.Fence {
 }
 
 func (r *fakeRenderer) Allocate(size image.Point, format gfx.Format, _ gfx.Usage, modifiers []gfx.Modifier) (*gfx.Buffer, error) {
+	if r.reset { // only Draw tells of it
+		return nil, unix.ECANCELED
+	}
 	b, err := gfx.NewBuffer(size, format)
 	r.world.must(err)
 	b.DMABuf, b.Modifier = true, append(modifiers, gfx.Implicit)[0]
