@@ -56,7 +56,9 @@ func TestAServerOutOfDescriptorsKeepsDrawingAndRecovers(t *testing.T) {
 	}
 	app.window.Surface.Attach(next, 0, 0)
 	app.window.Surface.Commit()
-	app.apply()
+	if !app.apply() {
+		t.Error("the frame was not shown")
+	}
 
 	must(t, unix.Prlimit(pid, unix.RLIMIT_NOFILE, usual, nil))
 	wltest.NewClient(t, waiting)

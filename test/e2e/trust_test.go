@@ -55,12 +55,15 @@ func (a *tenant) copyText() (cancelled *bool) {
 	return cancelled
 }
 
-// apply returns once the transaction, and so all that came before it, has been shown.
-func (a *tenant) apply() {
-	shown := false
-	a.tx.GetFeedback(&wlc.GsFeedbackEvents{Completed: func(_, _, _ uint32, _ wlc.GsFeedbackFlags) { shown = true }})
+// apply returns once the transaction, and so all that came before it, has had its frame.
+func (a *tenant) apply() (shown bool) {
+	done := false
+	a.tx.GetFeedback(&wlc.GsFeedbackEvents{Completed: func(_, _, _ uint32, flags wlc.GsFeedbackFlags) {
+		done, shown = true, flags&wlc.GsFeedbackFlagsShown != 0
+	}})
 	a.tx.Apply(0)
-	a.Until("a frame", func() bool { return shown })
+	a.Until("a frame", func() bool { return done })
+	return shown
 }
 
 // fill adds a red layer that is as large, and as high, as it is allowed to be.

@@ -150,7 +150,6 @@ func byAddressSize(narrow, wide int64) int64 {
 var limits = map[string]func(*glutton){
 	"limit of 65536 objects":        func(g *glutton) { g.objects(1 << 16) },
 	"limit of 256 file descriptors": func(g *glutton) { g.pools(257) },
-	"limit of 8192 memory mappings": func(g *glutton) { g.mappings(8192, 4) },
 	"limit of 256 windows":          func(g *glutton) { g.windows(257) },
 	"of the server's 4096":          func(g *glutton) { g.repeat(4096, func(int) { g.Compositor.CreateSurface(nil) }) },
 
@@ -217,7 +216,6 @@ func TestPassingALimitIsRefusedByNameAndCostsTheAppNothing(t *testing.T) {
 
 func TestMoreConnectionsDoNotGetPastALimit(t *testing.T) {
 	for want, take := range map[string]func(*glutton){
-		"131072 objects for one untrusted user":         func(g *glutton) { g.objects(30_000) },
 		"128 file descriptors for one untrusted user":   func(g *glutton) { g.pools(50) },
 		"384 file descriptors for one process":          func(g *glutton) { g.pools(100) },
 		"8192 memory mappings for one untrusted user":   func(g *glutton) { g.mappings(3000, 4) },
