@@ -5,9 +5,11 @@ package client_test
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/gsflinger/gsflinger/client"
 	"github.com/gsflinger/gsflinger/internal/input"
+	"github.com/gsflinger/gsflinger/internal/wayland/seat"
 )
 
 type inputFixture struct {
@@ -94,6 +96,9 @@ func TestWindowGetsTypedText(t *testing.T) {
 func TestHeldKeyRepeatsUntilFocusIsLost(t *testing.T) {
 	const control, space = 29, 57
 	f := newInputFixture(t)
+	var err error
+	f.Do(func() { err = f.Seat.Configure(seat.Settings{RepeatRate: 1000, RepeatDelay: time.Millisecond}) })
+	f.ok(err)
 	f.send(input.Key{Code: control, Down: true}, input.Key{Code: space, Down: true}, input.Key{Code: control})
 	equal(f.fixture, "key", f.nextKey().Name, "Control_L")
 	equal(f.fixture, "key", f.nextKey(), client.KeyEvent{Action: client.ActionDown, Code: space, Name: "space", Modifiers: client.ModControl})

@@ -57,7 +57,7 @@ func TestMergeLetsTheOtherWinButKeepsItsOwnPresentTime(t *testing.T) {
 func TestTransactionThatIsNotReadyHoldsUpOnlyItsOwnToken(t *testing.T) {
 	f := newFixture(t)
 	a, token := f.square(red), f.c.NewApplyToken()
-	f.ok(f.tx().SetApplyToken(token).SetDesiredPresentTime(f.Now().Add(time.Second / 2)).Apply())
+	f.ok(f.tx().SetApplyToken(token).SetDesiredPresentTime(f.Now().Add(time.Second / 20)).Apply())
 	f.ok(f.tx().SetColor(a, blue).Merge(f.tx().SetApplyToken(token)).Apply())
 	f.ok(f.tx().SetColor(a, green).Apply())
 	f.shows(0, 0, green)
