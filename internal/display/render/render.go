@@ -46,6 +46,8 @@ type Renderer struct {
 	machine machine
 	// dmaBufsLost is set by a reset that only a screenshot has heard of so far.
 	dmaBufsLost bool
+	// failures counts the drawings in a row that GL has failed.
+	failures int
 	// showing keeps GL from being rebuilt under the window's goroutine.
 	showing sync.Mutex
 }
@@ -144,7 +146,13 @@ func (r *Renderer) Draw(dst *gfx.Buffer, frame *compose.Frame, area []image.Rect
 
 // survive falls back to the CPU if the GPU does not come back, as any picture is better than none.
 func (r *Renderer) survive(err error) error {
-	if err == nil || r.gl == nil || !r.gl.wasReset(err) {
+	if err == nil || r.gl == nil {
+		r.failures = 0
+		return err
+	}
+	// A driver that cannot report resets just goes on failing. That is worth one rebuild.
+	const failuresOfAReset = 3
+	if r.failures++; !r.gl.wasReset(err) && r.failures != failuresOfAReset {
 		return err
 	}
 	r.showing.Lock()

@@ -25,6 +25,7 @@ type fakeGPU struct {
 type fakeGL struct {
 	glRenderer
 	software, lost, closed bool
+	failure                error
 }
 
 func (g *fakeGPU) open(Options, nodes) (glRenderer, error) {
@@ -47,7 +48,7 @@ func (f *fakeGL) Draw(*gfx.Buffer, *compose.Frame, []image.Rectangle) error {
 	if f.lost {
 		return errContextLost
 	}
-	return nil
+	return f.failure
 }
 
 // card returns a tree with card0 and renderD128 on a device, and further files in that device's directory.
@@ -143,5 +144,23 @@ func TestAGPUResetRebuildsTheRenderer(t *testing.T) {
 	want("a frame without the GPU", memory, nil)
 	if r.Name() != "cpu" || r.CanAllocate() || memory.Planes[0].Pix[3] != 0xff {
 		t.Errorf("%s (%s) drew %v, want opaque black from the CPU renderer", r.Name(), r.Why(), memory.Planes[0].Pix)
+	}
+}
+
+func TestGLThatKeepsFailingIsRebuiltOnce(t *testing.T) {
+	gpu := &fakeGPU{}
+	r, err := open(Options{}, machine{card("pci", nil), gpu.open})
+	if err != nil {
+		t.Fatal(err)
+	}
+	resets := 0
+	for range 10 {
+		gpu.started[len(gpu.started)-1].failure = errors.New("out of memory")
+		if errors.Is(r.Draw(&gfx.Buffer{DMABuf: true}, &compose.Frame{}, nil), ErrReset) {
+			resets++
+		}
+	}
+	if resets != 1 || len(gpu.started) != 2 {
+		t.Errorf("%d resets, and GL was started %d times", resets, len(gpu.started))
 	}
 }
