@@ -30,6 +30,8 @@ type fakeCard struct {
 	// mayTear allows drawing in a buffer that is on screen.
 	mayTear                 bool
 	loseFlips, noTimestamps bool
+	// mayBlink allows removing a framebuffer that is on screen, as after a flip or a switch-off that was given up on.
+	mayBlink bool
 
 	open, master, rival bool
 	features            map[drm.Feature]bool

@@ -106,7 +106,7 @@ func (c *fakeCard) AddFramebuffer(img drm.Image) (drm.Framebuffer, error) {
 
 func (c *fakeCard) RemoveFramebuffer(id drm.Framebuffer) error {
 	for crtc, parts := range c.glass {
-		if slices.ContainsFunc(parts, func(s scanned) bool { return s.fb == id }) && c.master && !c.loseFlips {
+		if slices.ContainsFunc(parts, func(s scanned) bool { return s.fb == id }) && c.master && !c.loseFlips && !c.mayBlink {
 			c.t.Errorf("framebuffer %d was removed while CRTC %d showed it", id, crtc)
 		}
 		c.glass[crtc] = slices.DeleteFunc(parts, func(s scanned) bool { return s.fb == id })
