@@ -108,7 +108,7 @@ func (d *fakeDisplay) Present(frame *compose.Frame) error {
 		d.flip.After(0)
 	} else {
 		actual := period + d.slower
-		d.flip.At(start.Add((d.loop.Now().Add(d.needs).Sub(start)/actual + 1) * actual))
+		d.flip.At(start.Add(d.loop.Now().Add(d.needs).Sub(start).Truncate(actual) + actual))
 	}
 	return nil
 }

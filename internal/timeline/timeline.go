@@ -90,9 +90,9 @@ func (t *Timeline) Record(shown *DisplayFrame) Jank {
 	}
 	f := &t.frames[t.recorded%keptFrames]
 	t.recorded++
-	apps := append(f.Apps[:0], shown.Apps...)
+	storage := f.Apps[:0]
 	*f = *shown
-	f.Apps = apps
+	f.Apps = slices.Insert(storage, 0, shown.Apps...)
 
 	f.Jank, f.Severity = f.classify(t.lastPresent[f.Screen])
 	t.lastPresent[f.Screen] = f.Present

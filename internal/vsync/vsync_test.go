@@ -76,8 +76,8 @@ func TestRejectionEmptiesAShortHistory(t *testing.T) {
 func TestFitSeesThroughJitterAndGaps(t *testing.T) {
 	const actual = 10010 * time.Microsecond
 	random, m := rand.New(rand.NewPCG(1, 2)), NewModel(period)
-	for n := time.Duration(0); n < 60; n += 1 + time.Duration(random.IntN(3)) {
-		m.Add(start.Add(n*actual + time.Duration(random.IntN(200_000)-100_000)))
+	for n := 0; n < 60; n += 1 + random.IntN(3) {
+		m.Add(start.Add(time.Duration(n)*actual + time.Duration(random.IntN(200_000)-100_000)))
 	}
 	if off := m.Next(start.Add(65*actual + ms)).Sub(start.Add(66 * actual)); off.Abs() > 100*time.Microsecond {
 		t.Errorf("the prediction is off by %v", off)
@@ -88,8 +88,8 @@ func TestFitFarFromTheModeResets(t *testing.T) {
 	// Each step is near a whole number of periods from the one before, but the line is not.
 	m := NewModel(period)
 	m.period = float64(13 * ms)
-	for n := range time.Duration(6) {
-		m.samples = append(m.samples, start.Add(n*13*ms))
+	for n := range 6 {
+		m.samples = append(m.samples, start.Add(time.Duration(13*n)*ms))
 	}
 	if m.fit() || m.Fitted() || m.Period() != period {
 		t.Errorf("period %v", m.Period())
