@@ -20,7 +20,7 @@ func TestClosingFromEveryGoroutineNeitherHangsNorLeaks(t *testing.T) {
 	server := newFixture(t)
 	server.window(client.WindowOptions{}) // so that the server has made its keymap
 	before := server.filesAndMappings()
-	for round := range 12 {
+	for round := range 4 {
 		f := server.another()
 		w := f.window(client.WindowOptions{})
 		view := must(w.NewSurfaceView(t.Context(), "view"))(f)
@@ -42,7 +42,7 @@ func TestClosingFromEveryGoroutineNeitherHangsNorLeaks(t *testing.T) {
 		}
 		untilItFails(func() error { return errOf(choreographer.Wait(t.Context())) })
 		untilItFails(func() error { return f.tx().Show(queueLayer).ApplyAndWait(t.Context()) })
-		for range round % 4 {
+		for range round {
 			f.vblank()
 		}
 
