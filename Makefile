@@ -71,6 +71,8 @@ cross: ## Check ioctl layouts, builds without cgo and the CPU kernels on each ar
 		go test -exec qemu-$${target#*:} ./compose/cpu/internal/kernel && \
 		go test -exec qemu-$${target#*:} -run Seams ./compose/cpu || exit; \
 	done
+	@# Users' CI runs the AVX2 kernels under QEMU, whose gathers differ from a processor's.
+	CGO_ENABLED=0 GOARCH=amd64 go test -exec 'qemu-x86_64 -cpu max' -run VectorCode/Warp ./compose/cpu/internal/kernel
 
 race: ## Run the quick tests under the race detector
 	@scripts/setup build run wayland unit cross

@@ -23,6 +23,8 @@ import (
 var (
 	kioskBlue  = color.RGBA{0x20, 0x40, 0x80, 0xff}
 	kioskOlive = color.RGBA{0x80, 0x80, 0x20, 0xff}
+
+	packagedSplash = color.RGBA{0x14, 0x21, 0x3d, 0xff}
 )
 
 // kioskApp is an [[app]] that shows a terminal of one colour. Emulation is too slow for a hang timeout.
@@ -121,9 +123,13 @@ func TestThePackagedServiceShowsItsAppAndOutlivesAHungServer(t *testing.T) {
 			})
 		}
 		vmtest.Output(t, "sh", "-ec", installPackage, "sh", vm.Dir)
-		vmtest.WriteFile(t, "/etc/gsflinger/config.toml", kioskApp(kioskBlue))
 		vmtest.Output(t, "systemctl", "enable", "--now", "gsflinger")
+		vm.AwaitScanout(t, kioskShows(packagedSplash))
+
+		vmtest.WriteFile(t, "/etc/gsflinger/config.toml", kioskApp(kioskBlue))
+		vmtest.Output(t, "systemctl", "reload", "gsflinger")
 		vm.AwaitScanout(t, kioskShows(kioskBlue))
+		journal("\nreloaded /etc/gsflinger/config.toml\n")
 		first := kioskStatus(t, func(r status.Report) bool { return r.Healthy })
 		if user := vmtest.Output(t, "stat", "-c", "%U", fmt.Sprint("/proc/", first.PID)); user != "gsflinger\n" {
 			t.Errorf("the server runs as %s", user)
@@ -137,10 +143,5 @@ func TestThePackagedServiceShowsItsAppAndOutlivesAHungServer(t *testing.T) {
 		if _, err := os.Stat(fmt.Sprint("/proc/", first.Apps[0].PID)); err == nil {
 			t.Error("the old server's app is left over")
 		}
-
-		vmtest.WriteFile(t, "/etc/gsflinger/config.toml", kioskApp(kioskBlue))
-		vmtest.Output(t, "systemctl", "reload", "gsflinger")
-		vm.AwaitScanout(t, kioskShows(kioskBlue))
-		journal("\nreloaded /etc/gsflinger/config.toml\n")
 	})
 }
