@@ -90,7 +90,7 @@ func (s *Server) report(path string, got *image.RGBA, mismatch error) {
 		return
 	}
 	evidence := gotPath
-	diff, sameSize := errors.AsType[*picture.Mismatch](mismatch)
+	diff, sameSize := errors.AsType[*picture.MismatchError](mismatch)
 	if sameSize {
 		evidence += " and " + diffPath
 	}

@@ -52,7 +52,7 @@ func (c *compareCommand) Run(s *server) error {
 }
 
 func (c *compareCommand) report(err error) error {
-	if mismatch, ok := errors.AsType[*picture.Mismatch](err); ok && c.Diff != "" {
+	if mismatch, ok := errors.AsType[*picture.MismatchError](err); ok && c.Diff != "" {
 		if err := writePNG(c.Diff, mismatch.Image); err != nil {
 			return err
 		}

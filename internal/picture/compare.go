@@ -15,8 +15,8 @@ type Tolerance struct {
 	Pixels int
 }
 
-// Mismatch is the error that two pictures of one size differ.
-type Mismatch struct {
+// MismatchError is the error that two pictures of one size differ.
+type MismatchError struct {
 	// Image is the wanted picture, faded, with the pixels that are too far off in red.
 	Image *image.RGBA
 
@@ -26,7 +26,7 @@ type Mismatch struct {
 	tolerance Tolerance
 }
 
-func (m *Mismatch) Error() string {
+func (m *MismatchError) Error() string {
 	return fmt.Sprintf("%d pixels within %v differ by more than %d, the worst by %d; %d may",
 		m.pixels, m.area, m.tolerance.Channel, m.worst, m.tolerance.Pixels)
 }
@@ -39,13 +39,13 @@ func Distance(a, b color.Color) uint8 {
 	return max(gap(ar, br), gap(ag, bg), gap(ab, bb), gap(aa, ba))
 }
 
-// Compare returns nil if the pictures match, and a *Mismatch if they are the same size but do not.
+// Compare returns nil if the pictures match, and a *MismatchError if they are the same size but do not.
 func Compare(got, want image.Image, tolerance Tolerance) error {
 	size := want.Bounds().Size()
 	if other := got.Bounds().Size(); other != size {
 		return fmt.Errorf("the picture is %dx%d, not %dx%d", other.X, other.Y, size.X, size.Y)
 	}
-	m := &Mismatch{Image: image.NewRGBA(image.Rectangle{Max: size}), tolerance: tolerance}
+	m := &MismatchError{Image: image.NewRGBA(image.Rectangle{Max: size}), tolerance: tolerance}
 	g, w := got.Bounds().Min, want.Bounds().Min
 	for y := range size.Y {
 		for x := range size.X {

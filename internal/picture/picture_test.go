@@ -25,7 +25,7 @@ func TestCompareCountsPixelsBeyondTheTolerance(t *testing.T) {
 	if err := Compare(got, want, Tolerance{Channel: 2, Pixels: 2}); err != nil {
 		t.Error(err)
 	}
-	mismatch, ok := errors.AsType[*Mismatch](Compare(got, want, Tolerance{Channel: 2, Pixels: 1}))
+	mismatch, ok := errors.AsType[*MismatchError](Compare(got, want, Tolerance{Channel: 2, Pixels: 1}))
 	if !ok || mismatch.Error() != "2 pixels within (1,1)-(6,3) differ by more than 2, the worst by 155; 1 may" {
 		t.Fatalf("got %v", mismatch)
 	}
