@@ -57,6 +57,9 @@ func reportOn(head *screen.Screen) status.Output {
 		Name: head.Name(), Mode: head.Mode().String(), Connected: head.Connected(), Powered: head.Powered(),
 		Frames: stats.Frames, Missed: map[string]uint64{}, Buffers: stats.Buffers, LatencySumSeconds: stats.Latency.Seconds(),
 	}
+	if err := head.Fault(); err != nil {
+		o.Fault = err.Error()
+	}
 	for causes, n := range stats.Missed {
 		for cause := range strings.SplitSeq(causes.String(), "+") {
 			o.Missed[cause] += n

@@ -36,7 +36,9 @@ type Output struct {
 	Mode      string `json:"mode"`
 	Connected bool   `json:"connected"`
 	Powered   bool   `json:"powered"`
-	Frames    uint64 `json:"frames"`
+	// Fault says why the picture is not reaching a monitor that should show it.
+	Fault  string `json:"fault,omitempty"`
+	Frames uint64 `json:"frames"`
 	// Missed counts late frames by cause. A frame may have several.
 	Missed map[string]uint64 `json:"missed"`
 	// LatencySumSeconds adds up, over all Buffers shown, the time from ready to on screen.
@@ -73,6 +75,11 @@ func (r *Report) Judge() {
 	r.Problems = []string{}
 	if !slices.ContainsFunc(r.Outputs, func(o Output) bool { return o.Connected }) {
 		r.Problems = append(r.Problems, "no monitor is connected")
+	}
+	for _, output := range r.Outputs {
+		if output.Fault != "" {
+			r.Problems = append(r.Problems, fmt.Sprintf("%s is not showing its picture: %s", output.Name, output.Fault))
+		}
 	}
 	for _, app := range r.Apps {
 		switch app.State {

@@ -12,6 +12,7 @@ func TestHealth(t *testing.T) {
 		"blanked":           {Report{Outputs: plugged, Blanked: "idle"}, true},
 		"apps at ease":      {Report{Outputs: plugged, Apps: []App{{State: Running}, {State: Exited}, {State: External}}}, true},
 		"no monitor":        {Report{Outputs: []Output{{}}}, false},
+		"a frozen screen":   {Report{Outputs: []Output{{Connected: true, Fault: "refused"}}}, false},
 		"an app restarting": {Report{Outputs: plugged, Apps: []App{{State: Restarting}}}, false},
 		"an app failing":    {Report{Outputs: plugged, Apps: []App{{State: Running}, {State: Failing}}}, false},
 		"an app failed":     {Report{Outputs: plugged, Apps: []App{{State: Failed}}}, false},
