@@ -701,93 +701,93 @@ TEXT ·warpVector(SB), NOSPLIT, $192-32
 	XORQ         SI, SI
 
 pixels:
-	VMOVDQU      (SP), Y1
-	VMOVDQU      32(SP), Y2
-	VPADDQ       64(SP), Y1, Y3
-	VMOVDQU      Y3, (SP)
-	VPADDQ       64(SP), Y2, Y3
-	VMOVDQU      Y3, 32(SP)
-	VPBROADCASTD 32(CX), Y3
-	VSHUFPS      $0xdd, Y2, Y1, Y4
-	VPMINSD      Y3, Y4, Y4
-	VPMAXSD      zero<>+0(SB), Y4, Y5
-	VPADDD       one<>+0(SB), Y4, Y4
-	VPMINSD      Y3, Y4, Y3
-	VPMAXSD      zero<>+0(SB), Y3, Y3
-	VSHUFPS      $0x88, Y2, Y1, Y1
-	VPSRLD       $0x19, Y1, Y1
-	VPSHUFB      pixelStarts<>+0(SB), Y1, Y1
-	VPSIGNB      plusMinus<>+0(SB), Y1, Y1
-	VPADDB       minusWhole<>+0(SB), Y1, Y1
-	VMOVDQU      96(SP), Y2
-	VMOVDQU      128(SP), Y4
-	VPADDQ       160(SP), Y2, Y6
-	VMOVDQU      Y6, 96(SP)
-	VPADDQ       160(SP), Y4, Y6
-	VMOVDQU      Y6, 128(SP)
-	VPBROADCASTD 36(CX), Y6
-	VSHUFPS      $0xdd, Y4, Y2, Y7
-	VPMINSD      Y6, Y7, Y7
-	VPMAXSD      zero<>+0(SB), Y7, Y8
-	VPADDD       one<>+0(SB), Y7, Y7
-	VPMINSD      Y6, Y7, Y6
-	VPMAXSD      zero<>+0(SB), Y6, Y6
-	VSHUFPS      $0x88, Y4, Y2, Y2
-	VPSRLD       $0x19, Y2, Y2
-	VPSHUFB      pixelStarts<>+0(SB), Y2, Y2
-	VPSIGNB      plusMinus<>+0(SB), Y2, Y2
-	VPADDB       minusWhole<>+0(SB), Y2, Y2
-	VPBROADCASTD 40(CX), Y4
-	VPMULLD      Y4, Y8, Y4
-	VMOVDQU      zero<>+0(SB), Y7
-	VMOVDQU      ones<>+0(SB), Y8
-	VPSLLD       $0x02, Y5, Y9
-	VPADDD       Y4, Y9, Y9
-	VPGATHERDD   Y8, (AX)(Y9*1), Y7
-	VMOVDQU      zero<>+0(SB), Y8
-	VMOVDQU      ones<>+0(SB), Y9
-	VPSLLD       $0x02, Y3, Y10
-	VPADDD       Y4, Y10, Y4
-	VPGATHERDD   Y9, (AX)(Y4*1), Y8
-	VPUNPCKLDQ   Y1, Y1, Y4
-	VPUNPCKHDQ   Y1, Y1, Y9
-	VPUNPCKLBW   Y8, Y7, Y10
-	VPUNPCKHBW   Y8, Y7, Y7
-	VPMADDUBSW   Y4, Y10, Y4
-	VPMULHRSW    Y0, Y4, Y4
-	VPMADDUBSW   Y9, Y7, Y7
-	VPMULHRSW    Y0, Y7, Y7
-	VPACKUSWB    Y7, Y4, Y4
+	VMOVDQU      (SP), Y3
+	VMOVDQU      32(SP), Y4
+	VPADDQ       64(SP), Y3, Y1
+	VMOVDQU      Y1, (SP)
+	VPADDQ       64(SP), Y4, Y1
+	VMOVDQU      Y1, 32(SP)
+	VPBROADCASTD 32(CX), Y2
+	VSHUFPS      $0xdd, Y4, Y3, Y1
+	VPMINSD      Y2, Y1, Y5
+	VPMAXSD      zero<>+0(SB), Y5, Y1
+	VPADDD       one<>+0(SB), Y5, Y5
+	VPMINSD      Y2, Y5, Y2
+	VPMAXSD      zero<>+0(SB), Y2, Y2
+	VSHUFPS      $0x88, Y4, Y3, Y3
+	VPSRLD       $0x19, Y3, Y3
+	VPSHUFB      pixelStarts<>+0(SB), Y3, Y3
+	VPSIGNB      plusMinus<>+0(SB), Y3, Y3
+	VPADDB       minusWhole<>+0(SB), Y3, Y3
+	VMOVDQU      96(SP), Y5
+	VMOVDQU      128(SP), Y7
+	VPADDQ       160(SP), Y5, Y4
+	VMOVDQU      Y4, 96(SP)
+	VPADDQ       160(SP), Y7, Y4
+	VMOVDQU      Y4, 128(SP)
+	VPBROADCASTD 36(CX), Y4
+	VSHUFPS      $0xdd, Y7, Y5, Y6
+	VPMINSD      Y4, Y6, Y8
+	VPMAXSD      zero<>+0(SB), Y8, Y6
+	VPADDD       one<>+0(SB), Y8, Y8
+	VPMINSD      Y4, Y8, Y4
+	VPMAXSD      zero<>+0(SB), Y4, Y4
+	VSHUFPS      $0x88, Y7, Y5, Y5
+	VPSRLD       $0x19, Y5, Y5
+	VPSHUFB      pixelStarts<>+0(SB), Y5, Y5
+	VPSIGNB      plusMinus<>+0(SB), Y5, Y5
+	VPADDB       minusWhole<>+0(SB), Y5, Y5
 	VPBROADCASTD 40(CX), Y7
 	VPMULLD      Y7, Y6, Y6
 	VMOVDQU      zero<>+0(SB), Y7
 	VMOVDQU      ones<>+0(SB), Y8
-	VPSLLD       $0x02, Y5, Y5
-	VPADDD       Y6, Y5, Y5
-	VPGATHERDD   Y8, (AX)(Y5*1), Y7
-	VMOVDQU      zero<>+0(SB), Y5
+	VPSLLD       $0x02, Y1, Y9
+	VPADDD       Y6, Y9, Y14
+	VPGATHERDD   Y8, (AX)(Y14*1), Y7
+	VMOVDQU      zero<>+0(SB), Y8
+	VMOVDQU      ones<>+0(SB), Y9
+	VPSLLD       $0x02, Y2, Y10
+	VPADDD       Y6, Y10, Y14
+	VPGATHERDD   Y9, (AX)(Y14*1), Y8
+	VPUNPCKLDQ   Y3, Y3, Y6
+	VPUNPCKHDQ   Y3, Y3, Y9
+	VPUNPCKLBW   Y8, Y7, Y10
+	VPUNPCKHBW   Y8, Y7, Y7
+	VPMADDUBSW   Y6, Y10, Y6
+	VPMULHRSW    Y0, Y6, Y6
+	VPMADDUBSW   Y9, Y7, Y7
+	VPMULHRSW    Y0, Y7, Y7
+	VPACKUSWB    Y7, Y6, Y6
+	VPBROADCASTD 40(CX), Y7
+	VPMULLD      Y7, Y4, Y4
+	VMOVDQU      zero<>+0(SB), Y7
 	VMOVDQU      ones<>+0(SB), Y8
-	VPSLLD       $0x02, Y3, Y3
-	VPADDD       Y6, Y3, Y3
-	VPGATHERDD   Y8, (AX)(Y3*1), Y5
-	VPUNPCKLDQ   Y1, Y1, Y3
-	VPUNPCKHDQ   Y1, Y1, Y1
-	VPUNPCKLBW   Y5, Y7, Y6
-	VPUNPCKHBW   Y5, Y7, Y5
-	VPMADDUBSW   Y3, Y6, Y3
-	VPMULHRSW    Y0, Y3, Y3
-	VPMADDUBSW   Y1, Y5, Y1
+	VPSLLD       $0x02, Y1, Y1
+	VPADDD       Y4, Y1, Y14
+	VPGATHERDD   Y8, (AX)(Y14*1), Y7
+	VMOVDQU      zero<>+0(SB), Y1
+	VMOVDQU      ones<>+0(SB), Y8
+	VPSLLD       $0x02, Y2, Y2
+	VPADDD       Y4, Y2, Y14
+	VPGATHERDD   Y8, (AX)(Y14*1), Y1
+	VPUNPCKLDQ   Y3, Y3, Y2
+	VPUNPCKHDQ   Y3, Y3, Y3
+	VPUNPCKLBW   Y1, Y7, Y4
+	VPUNPCKHBW   Y1, Y7, Y1
+	VPMADDUBSW   Y2, Y4, Y2
+	VPMULHRSW    Y0, Y2, Y2
+	VPMADDUBSW   Y3, Y1, Y1
 	VPMULHRSW    Y0, Y1, Y1
-	VPACKUSWB    Y1, Y3, Y1
-	VPUNPCKLDQ   Y2, Y2, Y3
-	VPUNPCKHDQ   Y2, Y2, Y2
-	VPUNPCKLBW   Y1, Y4, Y5
-	VPUNPCKHBW   Y1, Y4, Y1
-	VPMADDUBSW   Y3, Y5, Y3
-	VPMULHRSW    Y0, Y3, Y3
-	VPMADDUBSW   Y2, Y1, Y1
+	VPACKUSWB    Y1, Y2, Y1
+	VPUNPCKLDQ   Y5, Y5, Y2
+	VPUNPCKHDQ   Y5, Y5, Y3
+	VPUNPCKLBW   Y1, Y6, Y4
+	VPUNPCKHBW   Y1, Y6, Y1
+	VPMADDUBSW   Y2, Y4, Y2
+	VPMULHRSW    Y0, Y2, Y2
+	VPMADDUBSW   Y3, Y1, Y1
 	VPMULHRSW    Y0, Y1, Y1
-	VPACKUSWB    Y1, Y3, Y1
+	VPACKUSWB    Y1, Y2, Y1
 	VMOVDQU      Y1, (DX)(SI*4)
 	ADDQ         $0x08, SI
 	CMPQ         SI, BX

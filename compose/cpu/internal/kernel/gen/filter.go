@@ -129,7 +129,10 @@ func warp() {
 	}
 	gather := func(row, column vec) vec {
 		pixels, all := load(words("zero", 0)), load(words("ones", -1))
-		VPGATHERDD(all, Mem{Base: src, Index: do(VPADDD, row, do(VPSLLD, Imm(2), column)), Scale: 1}, pixels)
+		// The allocator might choose Y4, which QEMU 7.2 takes for "no index", as it would RSP.
+		offsets := reg.Y14
+		VPADDD(row, do(VPSLLD, Imm(2), column), offsets)
+		VPGATHERDD(all, Mem{Base: src, Index: offsets, Scale: 1}, pixels)
 		return pixels
 	}
 	fillRow(func(reg.Register) vec {
