@@ -85,6 +85,7 @@ type pacerList struct {
 	timer   *loop.Timer
 	waiting []*Pacer
 	firing  []*Pacer
+	drawing []*Pacer // woken for a frame that has not been latched
 
 	count     uint64
 	countedAt gfx.Time
@@ -141,11 +142,30 @@ func (l *pacerList) fire() bool {
 	for _, p := range l.firing {
 		if p.waitingIn == l {
 			p.waitingIn, p.woken, p.period = nil, min(now, l.wakeTime(p)), l.screen.Period()
+			if !slices.Contains(l.drawing, p) && len(l.drawing) < fewClients {
+				l.drawing = append(l.drawing, p)
+			}
 			p.callback(l.event(p, now))
 		}
 	}
 	clear(l.firing)
 	return len(l.firing) > 0
+}
+
+// fewClients is the number from which a wake-up saved no longer counts.
+const fewClients = 4
+
+// forgetFinished follows a latch. It keeps the clients that may still be drawing.
+func (l *pacerList) forgetFinished() {
+	now := l.screen.set.Loop.Now()
+	l.drawing = slices.DeleteFunc(l.drawing, func(p *Pacer) bool { return p.woken == 0 || now.Sub(p.woken) > 3*p.period })
+}
+
+// allDrew reports whether the few clients that aim for a vblank have all sent their frames.
+func (l *pacerList) allDrew(vblank gfx.Time) bool {
+	return len(l.drawing) > 0 && len(l.drawing)+len(l.waiting) < fewClients &&
+		!slices.ContainsFunc(l.drawing, func(p *Pacer) bool { return p.woken != 0 }) &&
+		!slices.ContainsFunc(l.waiting, func(p *Pacer) bool { return p.target.Sub(vblank) < l.screen.Period()/2 })
 }
 
 // evict moves the pacers of a screen that apps no longer see.

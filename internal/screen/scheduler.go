@@ -103,10 +103,19 @@ func (f *scheduler) plan() {
 		return
 	}
 	f.state, f.target, f.wake = awaitingLatch, target, max(now, target.Add(-lead))
-	if !f.model.Phased() && target == soonest { // there is no vblank to wait for yet
+	// Until the model is phased, there is no vblank to wait for.
+	if target == soonest && (!f.model.Phased() || f.nothingToWaitFor()) {
 		f.wake = now
 	}
 	f.timer.At(f.wake)
+}
+
+// nothingToWaitFor reports whether the latch is near and every client that was
+// woken for it has drawn. Sleeping until then would only cost a wake-up.
+func (f *scheduler) nothingToWaitFor() bool {
+	s := f.screen
+	_, _, fixed := f.fixedLeads()
+	return !fixed && f.wake.Sub(s.set.Loop.Now()) < s.Period()/2 && s.pacers.allDrew(f.target)
 }
 
 // due returns the earliest present time, from soonest on, of a frame that is needed.
@@ -166,6 +175,7 @@ func (f *scheduler) latch() {
 		set.Tree.Commit(f.latchFor(f.target), &f.batch)
 		f.record.latched(f.batch.Buffers)
 	}
+	s.pacers.forgetFinished()
 	if s.pacers.fire() && set.Flush != nil {
 		set.Flush()
 	}

@@ -51,7 +51,8 @@ const (
 // It allows for the slowest of the recent frames. A frame slower than that is a
 // miss: it raises the allowance at once, and the raise is held for twice as
 // many frames as the last one was, so that work with a rare slow frame settles
-// on an allowance that covers it.
+// on an allowance that covers it. A frame of more than a period is not held
+// for: no allowance would have saved it, and it is mostly the machine stalling.
 type Estimator struct {
 	// Margin is added for what cannot be measured.
 	Margin time.Duration
@@ -78,6 +79,7 @@ func (e *Estimator) Observe(took, period time.Duration) {
 	took = min(took, period)
 	e.sinceSlow++
 	switch {
+	case took == period:
 	case took > e.Lead(period):
 		e.held, e.sinceSlow = took, 0
 		e.holdFrames = min(max(2*e.holdFrames, shortestHold), longestHold)
