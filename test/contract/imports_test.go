@@ -1,0 +1,120 @@
+package contract
+
+import (
+	"bytes"
+	"encoding/json"
+	"os/exec"
+	"path"
+	"slices"
+	"strings"
+	"testing"
+)
+
+const (
+	module = "github.com/gsflinger/gsflinger/"
+	root   = "../.."
+)
+
+// tiers lists the packages from the bottom up. A package may import its own
+// tier and those below. A name also covers the packages under it, unless one of
+// them is listed itself.
+var tiers = [][]string{
+	{"gfx", "protocol", "drm", "systemd", "internal/version", "internal/logs", "internal/doctest"},
+	{"bq", "gbm", "compose", "internal/loop", "internal/vsync", "internal/socket", "internal/cli", "internal/picture", "internal/supervise", "internal/protocol/wlc", "internal/keymap"},
+	{"client", "internal/seat", "internal/input", "internal/timeline", "internal/composetest"},
+	{"internal/display"},
+	{"internal/layer"},
+	{"internal/screen"},
+	{"internal/wm"},
+	{"internal/wayland", "internal/protocol/wls", "internal/wltest", "internal/alloc"},
+	{"internal/control", "internal/inspect", "internal/inject", "internal/dump", "internal/status", "internal/metrics", "internal/config"},
+	{"internal/flinger"},
+	{"internal/kiosk", "internal/servertest", "internal/vmtest", "internal/wayland/seat/seattest"},
+	{"flingertest", "cmd", "examples", "bench", "test", "tools"},
+}
+
+// only narrows what some packages may import of ours, besides their own subpackages.
+var only = map[string][]string{
+	"gfx":      {},
+	"protocol": {},
+	"drm":      {},
+	"systemd":  {},
+	"bq":       {"gfx"},
+	"gbm":      {"gfx"},
+	"compose":  {"gfx", "gbm"},
+	"client":   {"gfx", "bq", "protocol", "internal/protocol/wlc", "internal/socket", "internal/keymap"},
+	// Examples are for copying, so they use nothing that a user could not.
+	"examples": {"gfx", "bq", "gbm", "client"},
+}
+
+// cgoLeaves are the only packages that may call C.
+var cgoLeaves = []string{"gbm", "compose/gl", "internal/seat/libseat", "internal/input/libinput", "internal/input/xkb", "internal/display/window", "test/wlcs"}
+
+type goPackage struct {
+	ImportPath, Name, Export string
+	Imports, Deps, CgoFiles  []string
+}
+
+func (p goPackage) path() string { return strings.TrimPrefix(p.ImportPath, module) }
+
+func list(t *testing.T, args ...string) (packages []goPackage) {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), "go", append([]string{"list", "-json=ImportPath,Name,Export,Imports,Deps,CgoFiles"}, args...)...)
+	cmd.Dir, cmd.Stderr = root, t.Output()
+	out, err := cmd.Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for decoder := json.NewDecoder(bytes.NewReader(out)); decoder.More(); {
+		var p goPackage
+		if err := decoder.Decode(&p); err != nil {
+			t.Fatal(err)
+		}
+		packages = append(packages, p)
+	}
+	return packages
+}
+
+func under(name string, roots ...string) bool {
+	return slices.ContainsFunc(roots, func(root string) bool { return name == root || strings.HasPrefix(name, root+"/") })
+}
+
+func tierOf(name string) int {
+	for ; name != "."; name = path.Dir(name) {
+		if tier := slices.IndexFunc(tiers, func(names []string) bool { return slices.Contains(names, name) }); tier >= 0 {
+			return tier
+		}
+	}
+	return -1
+}
+
+func TestImportsPointDownward(t *testing.T) {
+	for _, p := range list(t, "./...") {
+		name := p.path()
+		if tierOf(name) < 0 {
+			t.Errorf("%s is in no tier: add it to the list in this file", name)
+			continue
+		}
+		top, _, _ := strings.Cut(name, "/")
+		for _, imported := range p.Imports {
+			imported, ours := strings.CutPrefix(imported, module)
+			allowed, narrowed := only[top]
+			if ours && (tierOf(imported) > tierOf(name) || narrowed && !under(imported, top) && !under(imported, allowed...)) {
+				t.Errorf("%s imports %s", name, imported)
+			}
+		}
+	}
+}
+
+func TestCStaysInItsLeaves(t *testing.T) {
+	for _, p := range list(t, "./...") {
+		if len(p.CgoFiles) > 0 && !under(p.path(), cgoLeaves...) {
+			t.Errorf("%s calls C", p.path())
+		}
+		for _, dependency := range p.Deps {
+			if under(p.path(), "client", "bq", "drm", "protocol", "cmd/gsctl") && under(strings.TrimPrefix(dependency, module), cgoLeaves...) {
+				t.Errorf("%s must be pure Go, but depends on %s", p.path(), dependency)
+			}
+		}
+	}
+}
