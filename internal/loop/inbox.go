@@ -18,6 +18,7 @@ type inbox struct {
 	mu     sync.Mutex
 	queue  []func()
 	closed bool
+	count  [8]byte // read into; on the stack it would escape under the race detector
 }
 
 // Post runs f on the loop, after everything posted before it. It never blocks,
@@ -86,8 +87,7 @@ func (in *inbox) take() func() {
 	f := in.queue[0]
 	in.queue[0], in.queue = nil, in.queue[1:]
 	if len(in.queue) == 0 {
-		var count [8]byte
-		_, _ = unix.Read(in.fd, count[:]) // fails only if the counter is already zero
+		_, _ = unix.Read(in.fd, in.count[:]) // fails only if the counter is already zero
 	}
 	return f
 }
