@@ -3,7 +3,6 @@
 package libinput
 
 /*
-#cgo pkg-config: libinput libudev
 #include <stdint.h>
 #include <stdlib.h>
 #include <libinput.h>
@@ -46,6 +45,9 @@ type Context struct {
 
 // Open opens the seat's devices. The first Dispatch reports them.
 func Open(seat string, host Host) (*Context, error) {
+	if err := load(); err != nil {
+		return nil, err
+	}
 	c := &Context{host: host, handle: cgo.NewHandle(host), devices: map[*C.struct_libinput_device]*input.Device{}}
 	name := C.CString(seat)
 	defer C.free(unsafe.Pointer(name))

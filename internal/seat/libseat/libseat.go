@@ -1,9 +1,8 @@
 // Package libseat translates calls to the C library of that name, and decides
-// nothing. One goroutine owns a Seat. Errors are [syscall.Errno] values.
+// nothing. One goroutine owns a Seat. The library's errors are [syscall.Errno] values.
 package libseat
 
 /*
-#cgo pkg-config: libseat
 #include <stdint.h>
 #include <stdlib.h>
 #include <libseat.h>
@@ -33,6 +32,9 @@ type DeviceID int
 // Open connects to the named manager, or with no name to the one that the
 // environment names. Dispatch calls changed when the seat is enabled or disabled.
 func Open(backend string, changed func(enabled bool)) (*Seat, error) {
+	if err := load(); err != nil {
+		return nil, err
+	}
 	const variable = "LIBSEAT_BACKEND" // the library has no other way to be told
 	if backend != "" {
 		if err := os.Setenv(variable, backend); err != nil {
