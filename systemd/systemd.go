@@ -5,9 +5,9 @@ package systemd
 import (
 	"fmt"
 	"os"
+	"strconv"
 	"time"
 
-	"github.com/coreos/go-systemd/v22/activation"
 	"github.com/coreos/go-systemd/v22/daemon"
 	"github.com/coreos/go-systemd/v22/journal"
 	"golang.org/x/sys/unix"
@@ -72,22 +72,27 @@ func WatchdogInterval() (time.Duration, error) {
 // ActivatedSocket returns the listening socket that systemd passed, or -1 if
 // there is none. The caller owns it, and must not unlink it.
 func ActivatedSocket() (int, error) {
-	files := activation.Files(true)
-	defer closeAll(files)
-	switch len(files) {
-	case 0:
+	// go-systemd's activation package would link all of crypto/tls for this.
+	const firstFD = 3
+	pid, count := takeNumber("LISTEN_PID"), takeNumber("LISTEN_FDS")
+	_ = os.Unsetenv("LISTEN_FDNAMES") // fails only for a malformed name
+	switch {
+	case pid != os.Getpid() || count < 1:
 		return -1, nil
-	case 1:
-		// An os.File would close its descriptor when it is collected.
-		return unix.FcntlInt(files[0].Fd(), unix.F_DUPFD_CLOEXEC, 0)
+	case count > 1:
+		return -1, fmt.Errorf("systemd passed %d sockets; keep one ListenStream= in gsflinger.socket", count)
 	}
-	return -1, fmt.Errorf("systemd passed %d sockets; keep one ListenStream= in gsflinger.socket", len(files))
+	if _, err := unix.FcntlInt(firstFD, unix.F_SETFD, unix.FD_CLOEXEC); err != nil {
+		return -1, fmt.Errorf("take the socket that systemd passed: %w", err)
+	}
+	return firstFD, nil
 }
 
-func closeAll(files []*os.File) {
-	for _, file := range files {
-		_ = file.Close() // nothing was written
-	}
+// takeNumber reads a variable and unsets it, so that apps do not inherit it.
+func takeNumber(variable string) int {
+	n, _ := strconv.Atoi(os.Getenv(variable)) // 0 if it is not a number
+	_ = os.Unsetenv(variable)                 // fails only for a malformed name
+	return n
 }
 
 // LogsToJournal reports whether standard error goes to the journal.
