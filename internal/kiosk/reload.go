@@ -105,7 +105,7 @@ func (k *Kiosk) serveMetrics(c *config.Config) (err error) {
 	if k.metrics = nil; c.Metrics == "" {
 		return nil
 	}
-	k.metrics, err = metrics.Serve(c.Metrics, func() (r status.Report, ok bool) {
+	k.metrics, err = metrics.Serve(c.Metrics, k.Log, func() (r status.Report, ok bool) {
 		ok = k.Server.Loop.Call(func() { r = k.report() })
 		return r, ok
 	})

@@ -1,62 +1,76 @@
-// Package metrics serves the status report in Prometheus's format.
+// Package metrics has the status report served in Prometheus's format.
 //
-// It keeps no counts of its own: each scrape asks for a fresh report, so the
-// frame path pays nothing for it. It runs on its own goroutines.
+// A child process, gs-metrics, speaks HTTP, so the process that owns the screen
+// reads nothing from the network and carries no code for it. The child inherits
+// the listening socket as descriptor 3. For each scrape it writes a line to its
+// standard output and reads a fresh report, as JSON, from its standard input, so
+// the frame path pays nothing. It exits when that input ends.
+//
+// The package runs on its own goroutines.
 package metrics
 
 import (
+	"bufio"
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
+	"log/slog"
 	"net"
-	"net/http"
-	"sync/atomic"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"syscall"
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"golang.org/x/sys/unix"
 
 	"github.com/gsflinger/gsflinger/internal/status"
 )
 
 const (
-	scrapeTimeout = 10 * time.Second
-	maxScrapes    = 4
-	// maxConnections keeps scrapers from using up the descriptors that the apps need.
-	maxConnections = 32
+	programName  = "gs-metrics"
+	restartDelay = time.Second
 )
 
-// Server is an HTTP server for /metrics.
+// Server keeps gs-metrics running.
 type Server struct {
-	http    http.Server
+	program string
+	report  func() (status.Report, bool)
+	log     *slog.Logger
+	// socket outlives each child, so the port stays the same and scrapes wait out a restart.
+	socket  *os.File
 	address net.Addr
+	stop    context.CancelFunc
 	done    chan struct{}
 }
 
 // Serve listens on a TCP address. report is called for each scrape, and says false once the display server has stopped.
-func Serve(address string, report func() (status.Report, bool)) (*Server, error) {
-	listener, err := (&net.ListenConfig{Control: bindEarly}).Listen(context.Background(), "tcp", address)
-	if err != nil {
+func Serve(address string, log *slog.Logger, report func() (status.Report, bool)) (_ *Server, err error) {
+	s := &Server{report: report, log: log, done: make(chan struct{})}
+	if s.socket, s.address, err = listen(address); err != nil {
 		return nil, fmt.Errorf("serve metrics: %w; choose another address or port", err)
 	}
-	registry := prometheus.NewRegistry()
-	registry.MustRegister(collector(report), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{
-		MaxRequestsInFlight: maxScrapes, Timeout: scrapeTimeout, DisableCompression: true,
-	}))
-	s := &Server{address: listener.Addr(), done: make(chan struct{})}
-	s.http = http.Server{
-		Handler: mux, ConnState: limitConnections(),
-		ReadTimeout: scrapeTimeout, WriteTimeout: 2 * scrapeTimeout, MaxHeaderBytes: 16 << 10,
+	if s.program, err = findProgram(); err != nil {
+		_ = s.socket.Close() // never used
+		return nil, fmt.Errorf("serve metrics: %w", err)
 	}
-	go func() {
-		defer close(s.done)
-		_ = s.http.Serve(listener) // retries by itself, and ends only at Close
-	}()
+	var ctx context.Context
+	ctx, s.stop = context.WithCancel(context.Background())
+	go s.keepRunning(ctx)
 	return s, nil
+}
+
+func listen(address string) (*os.File, net.Addr, error) {
+	listener, err := (&net.ListenConfig{Control: bindEarly}).Listen(context.Background(), "tcp", address)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer func() { _ = listener.Close() }() // the file is a copy
+	tcp, _ := listener.(*net.TCPListener)   // as asked for
+	socket, err := tcp.File()
+	return socket, listener.Addr(), err
 }
 
 // bindEarly lets a socket have an address that the machine has yet to be given.
@@ -67,14 +81,66 @@ func bindEarly(_, _ string, conn syscall.RawConn) error {
 	})
 }
 
-// limitConnections closes each connection past the limit as it arrives.
-func limitConnections() func(net.Conn, http.ConnState) {
-	var open atomic.Int32
-	return func(conn net.Conn, state http.ConnState) {
-		if state == http.StateClosed {
-			open.Add(-1)
-		} else if state == http.StateNew && open.Add(1) > maxConnections {
-			_ = conn.Close() // StateClosed follows
+// findProgram looks where make build puts it, then where make install does, then on PATH.
+func findProgram() (string, error) {
+	self, err := os.Executable()
+	if err != nil {
+		return "", err
+	}
+	bin := filepath.Dir(self)
+	libexec := filepath.Join(bin, "../libexec/gsflinger")
+	for _, name := range []string{filepath.Join(bin, programName), filepath.Join(libexec, programName), programName} {
+		if path, err := exec.LookPath(name); err == nil {
+			return path, nil
+		}
+	}
+	return "", fmt.Errorf("%s is not in %s, in %s or on PATH; it is built and installed with gsflinger", programName, bin, libexec)
+}
+
+func (s *Server) keepRunning(ctx context.Context) {
+	defer close(s.done)
+	for last := ""; ctx.Err() == nil; {
+		// A program that cannot start would otherwise fill the log.
+		if reason := fmt.Sprint(s.run(ctx)); ctx.Err() == nil && reason != last {
+			s.log.Warn(programName + " ended, and will be started again: " + reason)
+			last = reason
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(restartDelay):
+		}
+	}
+}
+
+// run returns why the child ended.
+func (s *Server) run(ctx context.Context) error {
+	child := exec.CommandContext(ctx, s.program)
+	child.Stderr, child.ExtraFiles = os.Stderr, []*os.File{s.socket}
+	child.SysProcAttr = &syscall.SysProcAttr{Setsid: true} // spares it the terminal's signals
+	reports, err := child.StdinPipe()
+	if err != nil {
+		return err
+	}
+	requests, err := child.StdoutPipe()
+	if err != nil {
+		return err
+	}
+	if err := child.Start(); err != nil {
+		return err
+	}
+	go s.answer(requests, reports) // not waited for: it may be waiting for the caller of Close
+	if err := child.Wait(); err != nil {
+		return err
+	}
+	return errors.New(child.ProcessState.String())
+}
+
+// answer ends the child when it has no report to give.
+func (s *Server) answer(requests io.Reader, reports io.WriteCloser) {
+	defer func() { _ = reports.Close() }() // Wait may have closed it already
+	for lines := bufio.NewScanner(requests); lines.Scan(); {
+		if r, ok := s.report(); !ok || json.NewEncoder(reports).Encode(r) != nil {
+			return
 		}
 	}
 }
@@ -82,10 +148,11 @@ func limitConnections() func(net.Conn, http.ConnState) {
 // Address returns where the server listens, with the port filled in.
 func (s *Server) Address() string { return s.address.String() }
 
-// Close drops the listener and its connections. It accepts nil.
+// Close ends the child and frees the port. It accepts nil.
 func (s *Server) Close() {
 	if s != nil {
-		_ = s.http.Close() // the listener is gone whatever it says
+		s.stop()
 		<-s.done
+		_ = s.socket.Close() // it is gone whatever close says
 	}
 }

@@ -106,6 +106,15 @@ func TestImportsPointDownward(t *testing.T) {
 	}
 }
 
+// Each of these costs every kiosk megabytes of memory, and time at start-up.
+func TestTheServerLinksNoHTTPOrTLS(t *testing.T) {
+	for _, dependency := range list(t, "./cmd/gsflinger")[0].Deps {
+		if under(dependency, "net/http", "crypto/tls", "github.com/prometheus") {
+			t.Errorf("gsflinger depends on %s", dependency)
+		}
+	}
+}
+
 func TestCStaysInItsLeaves(t *testing.T) {
 	for _, p := range list(t, "./...") {
 		if len(p.CgoFiles) > 0 && !under(p.path(), cgoLeaves...) {

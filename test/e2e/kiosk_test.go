@@ -105,6 +105,7 @@ func TestReloadLayoutsAndBlankingFromTheShell(t *testing.T) {
 
 func TestAFailingAppShowsInStatusAndMetrics(t *testing.T) {
 	t.Parallel()
+	binary(t, "cmd/gs-metrics")
 	s := startKiosk(t, "metrics.listen = 0\n[[app]]\ncommand = ['no-such-app']\nrestart_delay = '10ms'")
 	s.waitFor("the notice", pixel(0, 0, rgb(0x1f293d)))
 	if out, err := s.tryCtl("status"); err == nil || !strings.Contains(out, `no-such-app is failing: cannot run "no-such-app": command not found`) {

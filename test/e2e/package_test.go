@@ -65,4 +65,8 @@ func testMakeInstall(t *testing.T) {
 		t.Errorf("the unit does not start the installed program: %v\n%s", err, unit)
 	}
 	mustRun(t, prefix, "bin/gsflinger", "--check", "--config", filepath.Join(root, "etc/gsflinger/config.toml"))
+
+	// The server starts only if it finds gs-metrics.
+	s := newSession(t)
+	s.run(filepath.Join(prefix, "bin/gsflinger"), "--backend", "headless", "--config", s.write("kiosk.toml", "metrics.listen = 0"), "--", "true")
 }

@@ -189,6 +189,7 @@ func TestASecondUserDrawsOnlyWithATokenThatIsStillGood(t *testing.T) {
 func TestControlCharactersFromClientsStayText(t *testing.T) {
 	t.Parallel()
 	const hostile = "evil\x1b[2J\a\r\u009b\x7f\xff\"}\nforged 1"
+	binary(t, "cmd/gs-metrics")
 	s := startKiosk(t, "metrics.listen = 0")
 	app := newTenant(s.connect(), wltest.Green)
 	app.window.Toplevel.SetTitle(hostile)
