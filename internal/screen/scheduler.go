@@ -240,6 +240,9 @@ func (f *scheduler) flipped(p display.Presentation) {
 	}
 	if p.Shown {
 		f.last, f.wasSecure, f.fault = p, f.secure, nil
+		if p.Vblank { // the first frame's target was a guess, and may lie further on
+			f.previousTarget = min(f.previousTarget, p.At)
+		}
 		f.learn(p, f.wake, &f.record.frame)
 		f.record.shown(p)
 		f.screen.pacers.arm()

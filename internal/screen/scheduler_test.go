@@ -395,3 +395,17 @@ func TestSteadyFrameAllocatesNothing(t *testing.T) {
 		t.Errorf("%v allocations a frame", n)
 	}
 }
+
+func TestFrameAfterTheFirstMakesTheNextVblank(t *testing.T) {
+	r, d := fakeRig(t, Config{}, func(d *fakeDisplay) { d.absent = true })
+	s := r.All()[0]
+	s.frames.model, s.frames.previousTarget = vsync.NewModel(period), 0
+	r.measure()
+	d.listener.OutputAdded(d)
+	r.step(period)
+	r.square(0)
+	shown := r.apply(func(*layer.Transaction) {})
+	if r.step(period); shown.At != r.Loop.Now() {
+		t.Errorf("shown at %v, want %v", shown.At.Sub(start), r.Loop.Now().Sub(start))
+	}
+}
