@@ -401,7 +401,7 @@ func TestFrameAfterTheFirstMakesTheNextVblank(t *testing.T) {
 	s := r.All()[0]
 	s.frames.model, s.frames.previousTarget = vsync.NewModel(period), 0
 	r.measure()
-	d.listener.OutputAdded(d)
+	d.plug(d)
 	r.step(period)
 	r.square(0)
 	shown := r.apply(func(*layer.Transaction) {})
