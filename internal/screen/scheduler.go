@@ -19,7 +19,8 @@ import (
 //	                                     present
 //
 // Work that comes while a frame is on its way is looked at when it has arrived,
-// so frames never pile up at the display.
+// so frames never pile up at the display. A latch that showed nothing has not
+// used its vblank, though, so work that comes soon after is latched for it too.
 type frameState uint8
 
 const (
@@ -42,8 +43,10 @@ type scheduler struct {
 	target, previousTarget gfx.Time
 	wake                   gfx.Time
 
-	batch layer.Batch
-	last  display.Presentation // the last that the output reported as shown
+	// batches holds what each latch for the target took.
+	batches [3]layer.Batch
+	latched int
+	last    display.Presentation // the last that the output reported as shown
 
 	view      layer.View
 	frame     compose.Frame
@@ -82,7 +85,11 @@ func (f *scheduler) invalidate() {
 
 // plan arms the timer for the next latch, if there is anything to latch.
 func (f *scheduler) plan() {
-	if f.state == awaitingFlip || f.state == awaitingVblank {
+	if f.state == awaitingVblank && f.mayLatchAgain() {
+		f.state, f.wake = awaitingLatch, f.screen.set.Loop.Now()
+		f.timer.At(f.wake)
+	}
+	if f.state == awaitingFlip || f.latched > 0 {
 		return
 	}
 	now, lead := f.screen.set.Loop.Now(), f.compositorLead()
@@ -108,6 +115,20 @@ func (f *scheduler) plan() {
 		f.wake = now
 	}
 	f.timer.At(f.wake)
+}
+
+// mayLatchAgain reports whether there is new work, and time to show it at a
+// vblank whose latches have taken no buffer.
+func (f *scheduler) mayLatchAgain() bool {
+	s := f.screen
+	if _, _, fixed := f.fixedLeads(); fixed || f.latched == len(f.batches) || len(f.batches[f.latched-1].Buffers) > 0 {
+		return false
+	}
+	if !f.latches() || f.target.Sub(s.set.Loop.Now()) < vsync.Least(f.compositorLead(), s.Period()) {
+		return false
+	}
+	due, ok := s.set.Tree.Due(f.latchFor(f.target))
+	return ok && due <= f.target
 }
 
 // nothingToWaitFor reports whether the latch is near and every client that was
@@ -171,9 +192,10 @@ func (f *scheduler) latch() {
 		f.target = f.model.Next(now)
 	}
 	f.previousTarget, f.state = f.target, awaitingVblank
-	if f.latches() {
-		set.Tree.Commit(f.latchFor(f.target), &f.batch)
-		f.record.latched(f.batch.Buffers)
+	batch := &f.batches[f.latched]
+	if f.latched++; f.latches() {
+		set.Tree.Commit(f.latchFor(f.target), batch)
+		f.record.latched(batch.Buffers)
 	}
 	s.pacers.forgetFinished()
 	if s.pacers.fire() && set.Flush != nil {
@@ -257,8 +279,11 @@ func (f *scheduler) flipped(p display.Presentation) {
 func (f *scheduler) abandonFlip() { f.flipped(display.Presentation{}) }
 
 func (f *scheduler) finish(p display.Presentation) {
-	f.state = idle
-	f.batch.Complete(p)
+	latched := f.latched
+	f.state, f.latched = idle, 0
+	for i := range latched {
+		f.batches[i].Complete(p)
+	}
 	f.screen.set.replan()
 }
 

@@ -409,3 +409,32 @@ func TestFrameAfterTheFirstMakesTheNextVblank(t *testing.T) {
 		t.Errorf("shown at %v, want %v", shown.At.Sub(start), r.Loop.Now().Sub(start))
 	}
 }
+
+func TestLatchThatShowsNothingLeavesItsVblankOpen(t *testing.T) {
+	r, d := fakeRig(t, Config{})
+	r.measure()
+	before := len(d.commits)
+	empty := r.apply(func(*layer.Transaction) {})
+	r.step(ms)
+	r.square(0)
+	shown := r.apply(func(*layer.Transaction) {})
+	r.step(period - ms)
+	if now := r.Loop.Now(); empty.At != now || shown.At != now || len(d.commits) != before+1 {
+		t.Errorf("completed at %v and %v, in %d frames", empty.At.Sub(start), shown.At.Sub(start), len(d.commits)-before)
+	}
+}
+
+func TestEmptyTransactionsCannotKeepTheScreenLatching(t *testing.T) {
+	r, _ := fakeRig(t, Config{})
+	r.measure()
+	latches := 0
+	r.Tree.OnCommit(func(*layer.Batch) { latches++ })
+	var last *display.Presentation
+	for range 1000 {
+		last = r.apply(func(*layer.Transaction) {})
+		r.step(period / 100)
+	}
+	if r.step(2 * period); latches > 33 || last.At == 0 {
+		t.Errorf("%d latches in ten periods, and the last transaction ended as %+v", latches, last)
+	}
+}
