@@ -3,11 +3,10 @@
 package e2e
 
 import (
-	"context"
+	"errors"
 	"os"
 	"os/exec"
 	"slices"
-	"syscall"
 	"testing"
 
 	"golang.org/x/sys/unix"
@@ -23,7 +22,7 @@ func asStranger(t testing.TB, argv ...string) []string {
 	if os.Geteuid() != 0 {
 		prefix = slices.Concat([]string{"sudo", "-n"}, prefix)
 		if err := exec.Command("sudo", "-n", "true").Run(); err != nil {
-			t.Fatalf("this test needs a second Unix user: run it as root, or where sudo asks for no password (%v)", err)
+			t.Fatalf("this test needs a second Unix user: run it as root, or after sudo -v (%v)", err)
 		}
 	}
 	return slices.Concat(prefix, argv)
@@ -48,24 +47,37 @@ func (s *server) connect() *wltest.Client {
 	return wltest.NewClient(s.t, fd)
 }
 
+// handOver connects to the server and sends that connection to a second socket.
+// It cannot simply inherit one, as sudo closes descriptors or puts pipes in between.
+const handOver = `
+import socket, sys
+server, test = socket.socket(socket.AF_UNIX), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+server.connect(sys.argv[1])
+test.connect(sys.argv[2])
+socket.send_fds(test, [b"x"], [server.fileno()])
+`
+
 // dialAsStranger returns a socket that the second user has connected, since the
-// kernel tells the server who called connect. Perl is on every Debian system.
+// kernel tells the server who called connect.
 func (s *server) dialAsStranger() int {
 	s.t.Helper()
-	fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
+	path := s.socket + ".hand-over"
+	inbox, err := unix.Socket(unix.AF_UNIX, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK, 0)
 	must(s.t, err)
-	file := os.NewFile(uintptr(fd), "socket")
-	defer func() { must(s.t, file.Close()) }()
-	argv := asStranger(s.t, "perl", "-MSocket", "-e", "connect(STDIN, pack_sockaddr_un($ARGV[0])) or die $!", s.socket)
-	cmd := s.command(context.Background(), argv[0], argv[1:]...)
-	cmd.Stdin, cmd.Dir = file, "/"
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true} // with a terminal, sudo would put a pipe in between
-	if out, err := cmd.CombinedOutput(); err != nil {
-		s.t.Fatalf("connect as a second user: %v: %s", err, out)
-	}
-	connected, err := unix.FcntlInt(file.Fd(), unix.F_DUPFD_CLOEXEC, 0)
+	defer func() { must(s.t, errors.Join(unix.Close(inbox), os.Remove(path))) }()
+	must(s.t, unix.Bind(inbox, &unix.SockaddrUnix{Name: path}))
+	must(s.t, os.Chmod(path, 0o666))
+	_, err = s.tryAsStranger("/usr/bin/python3", "-IS", "-c", handOver, s.socket, path)
 	must(s.t, err)
-	return connected
+
+	control := make([]byte, unix.CmsgSpace(4))
+	_, n, _, _, err := unix.Recvmsg(inbox, make([]byte, 1), control, unix.MSG_CMSG_CLOEXEC)
+	must(s.t, err)
+	messages, err := unix.ParseSocketControlMessage(control[:n])
+	must(s.t, err)
+	fds, err := unix.ParseUnixRights(&messages[0])
+	must(s.t, err)
+	return fds[0]
 }
 
 func (s *server) connectAsStranger() *wltest.Client {
