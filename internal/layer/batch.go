@@ -15,6 +15,8 @@ type Latch struct {
 	// Now is the time of the latch, and Present when the frame is expected on screen.
 	Now, Present gfx.Time
 	Period       time.Duration
+	// Again marks a further latch for one vblank. A feed that has asked again does not call for one.
+	Again bool
 	// Predictions may be nil.
 	Predictions Predictions
 }

@@ -19,7 +19,7 @@ func (t *Tree) Due(latch Latch) (gfx.Time, bool) {
 		}
 	}
 	for _, f := range t.feeds {
-		if !t.claimOn(f.layer, latch.Stack).elsewhere() {
+		if !latch.Again && !t.claimOn(f.layer, latch.Stack).elsewhere() {
 			return latch.Present, true
 		}
 	}

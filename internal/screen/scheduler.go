@@ -127,7 +127,9 @@ func (f *scheduler) mayLatchAgain() bool {
 	if !f.latches() || f.target.Sub(s.set.Loop.Now()) < vsync.Least(f.compositorLead(), s.Period()) {
 		return false
 	}
-	due, ok := s.set.Tree.Due(f.latchFor(f.target))
+	latch := f.latchFor(f.target)
+	latch.Again = true
+	due, ok := s.set.Tree.Due(latch)
 	return ok && due <= f.target
 }
 

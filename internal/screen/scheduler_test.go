@@ -438,3 +438,19 @@ func TestEmptyTransactionsCannotKeepTheScreenLatching(t *testing.T) {
 		t.Errorf("%d latches in ten periods, and the last transaction ended as %+v", latches, last)
 	}
 }
+
+func TestFeedThatKeepsWaitingIsAskedOnceForAVblank(t *testing.T) {
+	r, _ := fakeRig(t, Config{})
+	r.measure()
+	l, asked := r.square(0), 0
+	r.step(2 * period)
+	var feed func(*layer.Latch)
+	feed = func(*layer.Latch) {
+		asked++
+		r.Tree.AtLatch(l, feed)
+	}
+	r.Tree.AtLatch(l, feed)
+	if r.step(10*period - ms); asked != 10 {
+		t.Errorf("asked %d times for ten vblanks", asked)
+	}
+}
