@@ -1,6 +1,7 @@
 package vmtest
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -64,6 +65,31 @@ func (vm *VM) SetConnected(t *testing.T, connector string, connected bool) {
 	}
 	t.Cleanup(func() { force("detect") })
 	force(map[bool]string{true: "on", false: "off"}[connected])
+}
+
+// restoreEDID leaves virtio-gpu's monitor as the next test expects it. The kernel
+// drops the EDID of a connector that is forced off, and with it the mode of
+// 1366x768. The driver reads it again only when it binds.
+func restoreEDID(t *testing.T) {
+	t.Helper()
+	hasEDID := func() error {
+		edid, err := os.ReadFile(connectorDir(t, "Virtual-1") + "/edid")
+		if err == nil && len(edid) == 0 {
+			return errors.New("the first monitor has no EDID")
+		}
+		return err
+	}
+	if hasEDID() == nil {
+		return
+	}
+	const driver = "/sys/bus/virtio/drivers/virtio_gpu/"
+	devices, err := filepath.Glob(driver + "virtio*")
+	if len(devices) != 1 {
+		t.Fatalf("virtio-gpu has the devices %v: %v", devices, err)
+	}
+	WriteFile(t, driver+"unbind", filepath.Base(devices[0]))
+	WriteFile(t, driver+"bind", filepath.Base(devices[0]))
+	Await(t, hasEDID)
 }
 
 // WriteFile writes text to a file, such as one in sysfs.

@@ -97,7 +97,12 @@ func Run(t *testing.T, machines Machine, body func(t *testing.T, vm *VM)) {
 				theHost.run(t, b)
 			})
 		case b.name == os.Getenv(machineVariable):
-			t.Run(b.name, func(t *testing.T) { body(t, &VM{Machine: b.machine, Dir: os.Getenv(dirVariable)}) })
+			t.Run(b.name, func(t *testing.T) {
+				if b.machine == Virtio {
+					t.Cleanup(func() { restoreEDID(t) }) // first, so that it runs after the test's servers have gone
+				}
+				body(t, &VM{Machine: b.machine, Dir: os.Getenv(dirVariable)})
+			})
 		}
 	}
 }
