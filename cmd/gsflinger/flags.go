@@ -26,7 +26,7 @@ type flags struct {
 	Mode        display.Mode            `group:"Display" placeholder:"WxH[@HZ]" help:"The mode of every output (default: its preferred one)."`
 	Rotate      *int                    `group:"Display" enum:"0,90,180,270" placeholder:"DEGREES" help:"Turn the picture clockwise by 0, 90, 180 or 270 degrees."`
 	Turn        int                     `group:"Display" short:"r" type:"counter" help:"Turn the picture a further 90 degrees clockwise; may be repeated."`
-	Arrangement *screen.Arrangement     `group:"Display" short:"m" enum:"extend,mirror,last" placeholder:"HOW" help:"With several monitors: extend, mirror, or last to use only the one plugged in last."`
+	Arrangement *screen.Arrangement     `group:"Display" short:"m" enum:"extend,span,mirror,last" placeholder:"HOW" help:"With several monitors: extend, span one picture across them, mirror, or last to use only the one plugged in last."`
 	Planes      *string                 `group:"Display" enum:"on,off" placeholder:"on|off" help:"Whether hardware planes may show layers (default: on)."`
 	Legacy      bool                    `group:"Display" help:"Use legacy KMS even if the driver has atomic commits."`
 

@@ -69,7 +69,7 @@ func (c *Config) readDisplay(t *table) {
 	get(t, "renderer", &c.Startup.Renderer, oneOf[display.RendererChoice]("auto", "gl", "cpu"))
 	get(t, "planes", &c.Startup.Planes, boolean)
 	get(t, "legacy", &c.Startup.Legacy, boolean)
-	get(t, "arrangement", &c.Screens.Arrangement, oneOf[screen.Arrangement]("extend", "mirror", "last"))
+	get(t, "arrangement", &c.Screens.Arrangement, oneOf[screen.Arrangement]("extend", "span", "mirror", "last"))
 	get(t, "background", &c.Background, colour)
 	get(t, "title_bars", &c.TitleBars, boolean)
 	get(t, "floating", &c.Floating, boolean)

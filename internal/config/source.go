@@ -94,6 +94,9 @@ func (s Source) overrideScreens(c *screen.Config) {
 		return settings
 	}
 	c.Arrangement = cmp.Or(s.Arrangement, c.Arrangement)
+	if s.Arrangement == screen.Extend && len(s.Command) > 0 {
+		c.Arrangement = screen.Span // what cage makes of -m extend with its one app
+	}
 	// A kiosk is better lit in the wrong mode than dark; someone at a prompt wants to be told.
 	c.FallBack = s.Mode == display.Mode{}
 	c.Default = override(c.Default)

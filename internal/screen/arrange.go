@@ -70,7 +70,7 @@ func (set *Set) chooseSources() {
 	}
 	for _, s := range wanted {
 		model := set.ByName(s.settings.MirrorOf)
-		if set.Config.Arrangement == Mirror {
+		if set.Config.Arrangement == Mirror || set.Config.Arrangement == Span {
 			model = wanted[0]
 		}
 		if model == nil || model.source == nil || model.source == s {

@@ -30,6 +30,8 @@ type Arrangement string
 const (
 	// Extend, like the zero value, gives each monitor a picture of its own.
 	Extend Arrangement = "extend"
+	// Span lays one picture across all monitors, left to right. Apps see one screen.
+	Span Arrangement = "span"
 	// Mirror shows the first monitor's picture on all.
 	Mirror Arrangement = "mirror"
 	// Last uses only the monitor that was plugged in last.
@@ -67,9 +69,9 @@ func (c Config) settings(name string) Settings {
 
 func (c Config) check() error {
 	switch c.Arrangement {
-	case "", Extend, Mirror, Last:
+	case "", Extend, Span, Mirror, Last:
 	default:
-		return fmt.Errorf("arrangement %q: choose extend, mirror or last", c.Arrangement)
+		return fmt.Errorf("arrangement %q: choose extend, span, mirror or last", c.Arrangement)
 	}
 	if c.Offsets != nil && min(c.Offsets.App, c.Offsets.Compositor) < 0 {
 		return fmt.Errorf("vsync offsets %v and %v: neither may be negative", c.Offsets.App, c.Offsets.Compositor)

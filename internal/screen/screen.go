@@ -44,7 +44,7 @@ type appearance struct {
 	mode        display.Mode
 	scale       float64
 	transform   gfx.Transform
-	position    image.Point
+	bounds      image.Rectangle
 }
 
 func newScreen(set *Set, info display.Info) *Screen {
@@ -55,7 +55,7 @@ func newScreen(set *Set, info display.Info) *Screen {
 }
 
 func (s *Screen) appearance() appearance {
-	return appearance{s.Name(), s.info.Model, s.mode, s.Scale(), s.Transform(), s.position}
+	return appearance{s.Name(), s.info.Model, s.mode, s.Scale(), s.Transform(), s.Bounds()}
 }
 
 // Name returns the connector's name.
@@ -108,8 +108,30 @@ func (s *Screen) Scale() float64 {
 func (s *Screen) Transform() gfx.Transform { return s.settings.Transform.Then(s.info.Panel) }
 
 // Size returns the size in logical units, upright. It is rounded up, so that a
-// window of that size leaves no gap.
+// window of that size leaves no gap. Under Span it takes in every monitor.
 func (s *Screen) Size() image.Point {
+	if s.spans() && s.source == s {
+		return s.spanUpTo(nil)
+	}
+	return s.ownSize()
+}
+
+func (s *Screen) spans() bool { return s.set.Config.Arrangement == Span && s.source != nil }
+
+// spanUpTo returns the size of the row of monitors left of last, or of the whole row.
+func (s *Screen) spanUpTo(last *Screen) (size image.Point) {
+	for _, head := range s.set.heads {
+		if head == last {
+			break
+		}
+		if head.source == s.source {
+			size = image.Pt(size.X+head.ownSize().X, max(size.Y, head.ownSize().Y))
+		}
+	}
+	return size
+}
+
+func (s *Screen) ownSize() image.Point {
 	pixels := s.Transform().Size(s.mode.Size)
 	logical := func(n int) int { return int(math.Ceil(float64(n)/s.Scale() - 1e-6)) }
 	return image.Pt(logical(pixels.X), logical(pixels.Y))
@@ -129,7 +151,9 @@ func (s *Screen) view(turn gfx.Transform) layer.View {
 	upright := s.Transform().Size(s.mode.Size)
 	w, h := float64(upright.X), float64(upright.Y)
 	fit := gfx.Scale(s.Scale(), s.Scale())
-	if s.source != nil && s.source != s {
+	if s.spans() {
+		fit = gfx.Translate(float64(-s.spanUpTo(s).X), 0).Then(fit)
+	} else if s.source != nil && s.source != s {
 		from := gfx.RectOf(image.Rectangle{Max: s.source.Size()})
 		scale := min(w/from.Dx(), h/from.Dy())
 		fit = gfx.Scale(scale, scale).Then(gfx.Translate(math.Round((w-from.Dx()*scale)/2), math.Round((h-from.Dy()*scale)/2)))

@@ -185,6 +185,19 @@ func TestMirrorFitsThePictureAndIsHiddenFromApps(t *testing.T) {
 	}
 }
 
+func TestSpanLaysOnePictureAcrossTheMonitors(t *testing.T) {
+	r, backend := headlessRig(t, Config{Arrangement: Span}, small)
+	must(t, backend.Plug("RIGHT-1", large))
+	r.wantEvents("changed HEADLESS-1")
+	l := r.square(0)
+	r.apply(func(tx *layer.Transaction) { tx.SetPosition(l, 36, 2) })
+	r.wantRed("HEADLESS-1", image.Rect(36, 2, 40, 12))
+	r.wantRed("RIGHT-1", image.Rect(0, 2, 6, 12))
+	if x, y := r.ByName("RIGHT-1").FromPanel(0.5, 0.5); x != 80 || y != 40 || len(r.All()) != 1 || r.All()[0].Size() != image.Pt(120, 80) {
+		t.Errorf("the right monitor's middle is at (%v, %v) of %v", x, y, r.All()[0].Size())
+	}
+}
+
 func TestScreensThatMirrorEachOtherStillShowSomething(t *testing.T) {
 	r, _ := headlessRig(t, Config{ByName: map[string]Settings{"HEADLESS-1": {MirrorOf: "HEADLESS-2"}, "HEADLESS-2": {MirrorOf: "HEADLESS-1"}}}, small, small)
 	r.square(0)
@@ -250,7 +263,7 @@ func TestBadConfigChangesNothing(t *testing.T) {
 	for want, config := range map[string]Config{
 		"has no mode 80x80@50; choose one of 40x20@100": {Default: Settings{Mode: large}},
 		`output "FAKE-1": scale 100`:                    {ByName: map[string]Settings{"FAKE-1": {Scale: 100}}},
-		"choose extend, mirror or last":                 {Arrangement: "stack"},
+		"choose extend, span, mirror or last":           {Arrangement: "stack"},
 		"must be 1 to 16384":                            {Default: Settings{Mode: display.Mode{Size: image.Pt(20000, 1)}}},
 	} {
 		if err := r.Configure(config); err == nil || !strings.Contains(err.Error(), want) {
