@@ -36,6 +36,8 @@ type Options struct {
 	TrustedUsers []uint32
 	// SteppedFrom, unless 0, is the time at which the clock stands until Loop.Advance moves it.
 	SteppedFrom gfx.Time
+	// MeasureSteps is as in [screen.Options].
+	MeasureSteps bool
 }
 
 // Server is a display server. Its parts belong to the loop.
@@ -85,7 +87,8 @@ func (s *Server) start(o Options) (err error) {
 	s.atClose(s.Tree.Close)
 	s.Wayland = wayland.New(wayland.Options{Loop: s.Loop, Log: o.Log, TrustedUsers: o.TrustedUsers})
 	s.Screens, err = screen.NewSet(screen.Options{
-		Loop: s.Loop, Log: o.Log, Tree: s.Tree, Backend: s.Backend, Config: o.Screens, Flush: s.Wayland.Flush, OnEnd: s.end,
+		Loop: s.Loop, Log: o.Log, Tree: s.Tree, Backend: s.Backend, Config: o.Screens, MeasureSteps: o.MeasureSteps,
+		Flush: s.Wayland.Flush, OnEnd: s.end,
 	})
 	if err != nil {
 		return err

@@ -46,11 +46,13 @@ type Batch struct {
 
 	observers []audience
 	told      audience // whose Committed is running
+	patient   int      // how many transactions, from the first on, can wait
 }
 
 // audience is an observer, with its transaction's share of the batch.
 type audience struct {
 	Observer
+	transaction       int
 	buffers, refusals span
 }
 
@@ -79,6 +81,17 @@ type Refusal struct {
 func (b *Batch) Own() ([]BufferReport, []Refusal) {
 	return b.Buffers[b.told.buffers.from:b.told.buffers.to], b.Refusals[b.told.refusals.from:b.told.refusals.to]
 }
+
+// CanWait says, inside an observer's Committed, that the sender of its
+// transaction sleeps until its next VSYNC-app, and needs no Completed before.
+func (b *Batch) CanWait() {
+	if b.told.transaction == b.patient {
+		b.patient++
+	}
+}
+
+// AllCanWait reports whether CanWait was called for every transaction.
+func (b *Batch) AllCanWait() bool { return b.patient == b.Transactions }
 
 // Complete tells the observers that the frame has been shown, in the order
 // their transactions were taken. Completing again tells nobody.

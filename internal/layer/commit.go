@@ -168,10 +168,10 @@ func (t *Tree) take(e *queued, batch *Batch) {
 			t.repaint(c.layer, &c.damage)
 		}
 	}
-	batch.Transactions++
 	for _, o := range e.observers {
-		batch.observers = append(batch.observers, audience{o, span{buffers, len(batch.Buffers)}, span{refusals, len(batch.Refusals)}})
+		batch.observers = append(batch.observers, audience{o, batch.Transactions, span{buffers, len(batch.Buffers)}, span{refusals, len(batch.Refusals)}})
 	}
+	batch.Transactions++
 	t.retire(e)
 }
 

@@ -55,6 +55,16 @@ func (p *Pacer) Request(stack layer.Stack) {
 	s.pacers.add(p)
 }
 
+// Adaptive reports whether the event awaited is timed by the client's own
+// drawing. If so, whatever keeps the client from drawing earlier costs it no frames.
+func (p *Pacer) Adaptive() bool {
+	if p.waitingIn == nil {
+		return false
+	}
+	_, _, fixed := p.waitingIn.screen.frames.fixedLeads()
+	return !fixed
+}
+
 // Drew says that the frame which the last event called for is here, fences and all.
 func (p *Pacer) Drew() {
 	if p.woken == 0 {
@@ -73,6 +83,7 @@ func (p *Pacer) Close() {
 		l.waiting = slices.DeleteFunc(l.waiting, func(other *Pacer) bool { return other == p })
 		p.waitingIn = nil
 		l.arm()
+		l.screen.frames.hush.end()
 	}
 }
 
@@ -96,7 +107,16 @@ type pacerList struct {
 
 func (l *pacerList) init(s *Screen) {
 	l.screen = s
-	l.timer = s.set.Loop.NewTimer(func() { l.fire() })
+	l.timer = s.set.Loop.NewTimer(l.onTimer)
+}
+
+// onTimer lets a hushed frame be reported first: the app may need a buffer that it frees.
+func (l *pacerList) onTimer() {
+	if l.screen.frames.hush.end() {
+		l.timer.At(l.screen.set.Loop.Now())
+	} else {
+		l.fire()
+	}
 }
 
 // wakeTime is worked out afresh each time, since the latch moves with its cost.

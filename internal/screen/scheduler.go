@@ -46,6 +46,7 @@ type scheduler struct {
 	// batches holds what each latch for the target took.
 	batches [3]layer.Batch
 	latched int
+	hush    hush
 	last    display.Presentation // the last that the output reported as shown
 
 	view      layer.View
@@ -89,7 +90,10 @@ func (f *scheduler) plan() {
 		f.state, f.wake = awaitingLatch, f.screen.set.Loop.Now()
 		f.timer.At(f.wake)
 	}
-	if f.state == awaitingFlip || f.latched > 0 {
+	if f.state == awaitingFlip {
+		f.considerHush()
+	}
+	if f.latched > 0 {
 		return
 	}
 	now, lead := f.screen.set.Loop.Now(), f.compositorLead()
@@ -200,11 +204,12 @@ func (f *scheduler) latch() {
 		f.record.latched(batch.Buffers)
 	}
 	s.pacers.forgetFinished()
-	if s.pacers.fire() && set.Flush != nil {
+	woke := s.pacers.fire()
+	if woke && set.Flush != nil {
 		set.Flush()
 	}
 	if f.needsPaint() && f.target >= f.retryAt && f.paint() {
-		f.state = awaitingFlip
+		f.state, f.hush.earned = awaitingFlip, f.latched == 1 && batch.AllCanWait() && !woke
 	} else {
 		f.timer.At(f.target)
 	}
@@ -262,6 +267,7 @@ func (f *scheduler) flipped(p display.Presentation) {
 	if f.state != awaitingFlip {
 		return
 	}
+	f.hush.end()
 	if p.Shown {
 		f.last, f.wasSecure, f.fault = p, f.secure, nil
 		if p.Vblank { // the first frame's target was a guess, and may lie further on
@@ -274,7 +280,9 @@ func (f *scheduler) flipped(p display.Presentation) {
 		f.last.Shown, p.At = false, f.screen.set.Loop.Now()
 		f.tracker.Reset()
 	}
-	f.finish(p)
+	if f.finish(p); p.Shown {
+		f.screen.pacers.fire() // one that is nearly due shares this wake-up
+	}
 }
 
 // abandonFlip gives up on a frame whose output has gone.

@@ -36,6 +36,9 @@ type fakeDisplay struct {
 	attempts         int
 	damage           []image.Rectangle
 	commits          []gfx.Time
+
+	inFlight bool
+	shownAt  gfx.Time
 }
 
 func fakeRig(t *testing.T, config Config, prepare ...func(*fakeDisplay)) (*rig, *fakeDisplay) {
@@ -63,7 +66,8 @@ func (d *fakeDisplay) Start(l display.Listener) error {
 func (d *fakeDisplay) plug(o *fakeDisplay) *fakeDisplay {
 	o.t, o.loop, o.crtcs = d.t, d.loop, d.crtcs
 	o.flip = d.loop.NewTimer(func() {
-		d.listener.Presented(o, display.Presentation{Shown: true, At: d.loop.Now(), Vblank: !o.noVblank})
+		o.inFlight = false
+		d.listener.Presented(o, display.Presentation{Shown: true, At: o.shownAt, Vblank: !o.noVblank})
 	})
 	d.listener.OutputAdded(o)
 	return o
@@ -97,20 +101,25 @@ func (d *fakeDisplay) Info() display.Info {
 }
 
 func (d *fakeDisplay) Present(frame *compose.Frame) error {
-	if d.flip.Armed() {
+	if d.inFlight {
 		d.t.Error("a second frame came before the first was shown")
 	}
 	if d.attempts++; d.refusal != nil {
 		return d.refusal
 	}
 	d.damage, d.commits = slices.Clone(frame.Damage), append(d.commits, d.loop.Now())
-	if d.noVblank {
-		d.flip.After(0)
-	} else {
+	if d.inFlight, d.shownAt = true, d.loop.Now(); !d.noVblank {
 		actual := period + d.slower
-		d.flip.At(start.Add(d.loop.Now().Add(d.needs).Sub(start).Truncate(actual) + actual))
+		d.shownAt = start.Add(d.loop.Now().Add(d.needs).Sub(start).Truncate(actual) + actual)
 	}
+	d.flip.At(d.shownAt)
 	return nil
+}
+
+func (d *fakeDisplay) Hush(hushed bool) {
+	if d.flip.Stop(); d.inFlight && !hushed {
+		d.flip.At(d.shownAt)
+	}
 }
 
 func (d *fakeDisplay) wantWholeRepaint() {
@@ -128,27 +137,38 @@ type animator struct {
 	draw      func(frame int) time.Duration
 	shown     []gfx.Time
 	latencies []time.Duration // from each frame's arrival
+
+	pacer        *Pacer
+	impatient    bool // it wants to hear of each frame at once
+	heard, woken []gfx.Time
 }
 
 func (r *rig) animate(draw func(frame int) time.Duration) *animator {
 	a, l, queue, frame := &animator{draw: draw}, r.square(0), r.Tree.NewQueue(), 0
-	var pacer *Pacer
 	drawn := r.Loop.NewTimer(func() {
 		var tx layer.Transaction
 		frame++
 		tx.SetPosition(l, float64(frame%2), 0)
 		arrived := r.Loop.Now()
 		tx.Observe(&layer.Funcs{
-			OnCommitted: func(*layer.Batch) { pacer.Request(0) },
+			OnCommitted: func(b *layer.Batch) {
+				if a.pacer.Request(0); !a.impatient {
+					b.CanWait()
+				}
+			},
 			OnCompleted: func(b *layer.Batch) {
+				a.heard = append(a.heard, r.Loop.Now())
 				a.shown, a.latencies = append(a.shown, b.Presentation.At), append(a.latencies, b.Presentation.At.Sub(arrived))
 			},
 		})
-		pacer.Drew()
+		a.pacer.Drew()
 		queue.Apply(&tx, arrived)
 	})
-	pacer = r.NewPacer(func(vsync.Event) { drawn.After(a.draw(frame)) })
-	pacer.Request(0)
+	a.pacer = r.NewPacer(func(vsync.Event) {
+		a.woken = append(a.woken, r.Loop.Now())
+		drawn.After(a.draw(frame))
+	})
+	a.pacer.Request(0)
 	return a
 }
 
@@ -275,7 +295,7 @@ func TestQuickAppIsWokenLate(t *testing.T) {
 	r, _ := fakeRig(t, Config{})
 	r.measure()
 	app := r.animate(steady(ms))
-	r.step(time.Second)
+	r.step(time.Second + period) // the last frame is reported only when the app wakes
 	if latency := app.latencies[len(app.latencies)-1]; len(app.shown) < 99 || latency > 3*ms {
 		t.Errorf("%d frames, the last %v from commit to glass", len(app.shown), latency)
 	}

@@ -30,6 +30,8 @@ type Options struct {
 	// Flush, if set, sends clients their events. It lets an app that was woken
 	// at the latch draw while the server composes.
 	Flush func()
+	// MeasureSteps has frames timed by measurement on a stepped clock too, to test that timing.
+	MeasureSteps bool
 	// OnEnd hears that the back end cannot go on.
 	OnEnd func(error)
 }
@@ -62,7 +64,7 @@ type Set struct {
 
 // NewSet starts the back end and sets up its outputs.
 func NewSet(options Options) (*Set, error) {
-	set := &Set{Options: options, measured: !options.Loop.Stepped(), recoveries: map[display.Recovery]uint64{}}
+	set := &Set{Options: options, measured: options.MeasureSteps || !options.Loop.Stepped(), recoveries: map[display.Recovery]uint64{}}
 	if err := set.Config.check(); err != nil {
 		return nil, err
 	}

@@ -37,6 +37,10 @@ type Client struct {
 	ended    bool
 	lastRead gfx.Time // when the socket last took anything
 
+	sendingIn *Lull // during Lull.Send
+	waitsFor  *Lull // what the unsent events may wait for, unless one is urgent
+	urgent    bool
+
 	objects    table
 	remains    []Object // after the connection has closed, those still to destroy, newest first
 	display    display
@@ -139,6 +143,7 @@ func (c *Client) flush() {
 	if c.ended {
 		return
 	}
+	c.waitsFor, c.urgent = nil, false
 	before, _ := c.event.Pending()
 	err := c.write()
 	if after, _ := c.event.Pending(); after < before || !c.blocked {

@@ -150,6 +150,7 @@ func (e *Event) End() {
 	case err != nil:
 		c.Fail(err)
 	default:
+		c.noteUrgency()
 		c.scheduleFlush()
 	}
 }

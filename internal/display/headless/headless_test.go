@@ -91,6 +91,26 @@ func TestVblanksKeepToTheGrid(t *testing.T) {
 	}
 }
 
+func TestAHushedFrameIsReportedLateWithItsOwnTime(t *testing.T) {
+	r := newRig(t)
+	o, ok := r.outputs[0].(display.Husher)
+	if !ok {
+		t.Fatal("the output cannot be hushed")
+	}
+	r.must(present(r.outputs[0], gfx.Color{}, image.Rect(0, 0, 1, 1)))
+	o.Hush(true)
+	if r.must(r.loop.Step(3 * period)); len(r.shown) > 0 {
+		t.Errorf("heard of %v while hushed", r.shown)
+	}
+	for range 2 {
+		o.Hush(false)
+		r.must(r.loop.Settle())
+	}
+	if len(r.shown) != 1 || r.shown[0].At != start.Add(period) {
+		t.Errorf("got %v, want one frame at the first vblank", r.shown)
+	}
+}
+
 func TestScanoutStartsWithTheFirstFrame(t *testing.T) {
 	r := newRigOn(t, loop.New)
 	r.must(present(r.outputs[0], gfx.Color{}, image.Rect(0, 0, 1, 1)))

@@ -25,7 +25,8 @@ type output struct {
 
 	vblanks  grid
 	scanning bool
-	flip     *loop.Timer // armed only while a frame is in flight
+	flip     *loop.Timer
+	inFlight bool
 	pending  display.Presentation
 }
 
@@ -44,7 +45,10 @@ func (g grid) after(t gfx.Time) (gfx.Time, uint64) {
 
 func newOutput(b *Backend, info display.Info) *output {
 	o := &output{backend: b, info: info, vblanks: grid{origin: b.loop.Now(), period: info.Modes[0].Period()}}
-	o.flip = b.loop.NewTimer(func() { b.listener.Presented(o, o.pending) })
+	o.flip = b.loop.NewTimer(func() {
+		o.inFlight = false
+		b.listener.Presented(o, o.pending)
+	})
 	return o
 }
 
@@ -100,7 +104,7 @@ func (o *output) Present(frame *compose.Frame) error {
 	switch {
 	case o.picture == nil:
 		return fmt.Errorf("present on %s: %w", o.info.Name, errOff)
-	case o.flip.Armed():
+	case o.inFlight:
 		return fmt.Errorf("present on %s: a frame is in flight already", o.info.Name)
 	}
 	if err := o.draw(frame); err != nil {
@@ -108,8 +112,18 @@ func (o *output) Present(frame *compose.Frame) error {
 	}
 	at, sequence := o.nextVblank()
 	o.pending = display.Presentation{Shown: true, At: at, Sequence: sequence, Vblank: true}
+	o.inFlight = true
 	o.flip.At(at)
 	return nil
+}
+
+// Hush implements [display.Husher].
+func (o *output) Hush(hushed bool) {
+	if o.inFlight && !hushed {
+		o.flip.At(o.pending.At)
+	} else {
+		o.flip.Stop()
+	}
 }
 
 // nextVblank says when a frame that has just been drawn is shown. As on a real
@@ -161,6 +175,7 @@ func (o *output) dropPicture() {
 }
 
 func (o *output) close() {
+	o.inFlight = false
 	o.flip.Stop()
 	o.dropPicture()
 }

@@ -24,9 +24,16 @@ func (o *output) flip() outcome {
 		return o.flipRefused(err)
 	}
 	o.flight, o.tag = flipping, d.lastTag
+	d.listenForFlips()
 	o.trouble.busySince, o.trouble.overdue = 0, false
 	o.deadline.At(d.loop.ReadClock().Add(flipPatience)) // drawing may have taken long
 	return underWay
+}
+
+// Hush implements [display.Husher]. A driver that does not time its flips has to be heard at once.
+func (o *output) Hush(hushed bool) {
+	o.hushed = hushed && o.vblanks.last.At != 0
+	o.device.listenForFlips()
 }
 
 func (o *output) flipped(flip drm.Flip) {
@@ -109,6 +116,7 @@ func (o *output) invalidate() {
 func (o *output) ground() {
 	o.flight, o.trouble.busySince = grounded, 0
 	o.deadline.Stop()
+	o.device.listenForFlips()
 	if o.trouble.resting == nil {
 		o.retry.Stop()
 	}

@@ -28,6 +28,7 @@ type output struct {
 	flight      flight
 	shown, next *picture
 	tag         uint64 // of the flip in flight
+	hushed      bool
 	vblanks     vblanks
 
 	planner  planes.Planner

@@ -40,6 +40,7 @@ type Buffer struct {
 	resource *wls.Buffer
 	lease    compose.Lease
 	onEnd    func() // b.release, bound once so that a submission allocates nothing
+	lull     *wayland.Lull
 
 	fences  []*gfx.Fence // the planes' files, if they are dma-bufs; Pixels closes them
 	gate    layer.Gate
@@ -73,7 +74,7 @@ func (bs *Buffers) Get(r *wls.Buffer) *Buffer { return bs.all[r] }
 // drawing it. The client gets one release when every submission has ended.
 func (b *Buffer) Submit() layer.Submission {
 	s := layer.Submission{Lease: &b.lease}
-	if b.lease.Active() {
+	if b.lull = nil; b.lease.Active() {
 		b.lease.Hold()
 	} else {
 		b.lease.Begin(b.Pixels, b.onEnd)
@@ -119,8 +120,11 @@ func (b *Buffer) WhenDrawn(f func()) {
 	}
 }
 
+// ReleaseIn lets the release that ends the last submission wait in a lull, which may be nil.
+func (b *Buffer) ReleaseIn(lull *wayland.Lull) { b.lull = lull }
+
 func (b *Buffer) release() {
 	b.waiting.Close()
-	b.waiting, b.onDrawn = nil, nil
-	b.resource.SendRelease()
+	b.lull.Send(b.resource.SendRelease)
+	b.waiting, b.onDrawn, b.lull = nil, nil, nil
 }

@@ -81,6 +81,7 @@ func (s *Surface) commitPixels() {
 		if p.buffer != nil {
 			submission = p.buffer.Submit()
 			p.buffer.WhenDrawn(s.pacing.drew)
+			p.buffer.ReleaseIn(s.lull())
 		}
 		s.frames++
 		submission.Frame, submission.Damage = s.frames, p.bufferDamage

@@ -9,6 +9,7 @@ import (
 	"github.com/gsflinger/gsflinger/internal/protocol/wls"
 	"github.com/gsflinger/gsflinger/internal/screen"
 	"github.com/gsflinger/gsflinger/internal/vsync"
+	"github.com/gsflinger/gsflinger/internal/wayland"
 )
 
 // pacing is a surface's frame callbacks and presentation feedback.
@@ -18,6 +19,10 @@ type pacing struct {
 	due   []*wls.Callback
 	pacer *screen.Pacer // nil until the first callback
 	drew  func()
+	// lull is on while the client waits for its callback. One that commits more
+	// than once for a callback is driven by something else, perhaps by releases.
+	lull    *wayland.Lull
+	commits int // since the last callback, counted up to 2
 }
 
 // update follows one commit to the screen, for those who asked to hear of it.
@@ -42,7 +47,17 @@ func (s *Surface) nextUpdate() *update {
 	return p.next
 }
 
+// lull returns the lull of the surface whose commits carry this one's, or nil.
+func (s *Surface) lull() *wayland.Lull {
+	for s.synchronized() {
+		s = s.Parent()
+	}
+	return s.pacing.lull
+}
+
 func (s *Surface) commitUpdate() {
+	s.pacing.commits = min(s.pacing.commits+1, 2)
+	s.pacing.lull.End()
 	if u := s.pacing.next; u != nil {
 		u.frame, s.pacing.next = s.frames, nil
 		s.tx.Observe(u)
@@ -51,11 +66,15 @@ func (s *Surface) commitUpdate() {
 
 // Committed asks for the next VSYNC-app. Hidden surfaces get it too, as many
 // clients would otherwise stop answering pings.
-func (u *update) Committed(*layer.Batch) {
+func (u *update) Committed(b *layer.Batch) {
 	s := u.surface
 	if len(u.callbacks) > 0 && s.Resource.Alive() {
 		s.awaitVsync(u.callbacks)
 		u.callbacks = u.callbacks[:0]
+		if s.pacing.commits == 1 && s.pacing.pacer.Adaptive() {
+			s.pacing.lull.Begin()
+			b.CanWait()
+		}
 	}
 	if len(u.feedback) == 0 {
 		return
@@ -68,9 +87,11 @@ func (u *update) Committed(*layer.Batch) {
 
 func (u *update) Completed(b *layer.Batch) {
 	if u.screen != nil && b.Presentation.Shown {
-		for _, r := range u.feedback {
-			u.sendPresented(r, b)
-		}
+		u.surface.lull().Send(func() {
+			for _, r := range u.feedback {
+				u.sendPresented(r, b)
+			}
+		})
 		u.feedback = u.feedback[:0]
 	}
 	u.Discarded()
@@ -115,7 +136,7 @@ func (s *Surface) awaitVsync(callbacks []*wls.Callback) {
 	p := &s.pacing
 	if p.pacer == nil {
 		p.pacer = s.compositor.Screens.NewPacer(p.vsync)
-		p.drew = p.pacer.Drew
+		p.drew, p.lull = p.pacer.Drew, s.Client().NewLull()
 	}
 	p.due = append(p.due, callbacks...)
 	p.pacer.Request(s.home)
@@ -125,7 +146,8 @@ func (p *pacing) vsync(e vsync.Event) {
 	for _, r := range p.due {
 		r.SendDone(uint32(time.Duration(e.At).Milliseconds()))
 	}
-	p.due = p.due[:0]
+	p.due, p.commits = p.due[:0], 0
+	p.lull.End()
 }
 
 func (p *pacing) close() {
@@ -139,6 +161,7 @@ func (p *pacing) close() {
 		r.Destroy()
 	}
 	p.next, p.due = nil, nil
+	p.lull.End()
 }
 
 // presentation serves wp_presentation.
