@@ -48,7 +48,7 @@ func TestASteadyFrameAllocatesNothing(t *testing.T) {
 
 func BenchmarkFrame(b *testing.B) {
 	for _, n := range []int{40, 400, 4000} {
-		for name, frame := range map[string]func(){"one redraws": animation(b, n, 1, false), "all move": animation(b, n, n, true)} {
+		for name, frame := range map[string]func(){"one redraws": animation(b, n, 1, false), "one moves": animation(b, n, 1, true), "all move": animation(b, n, n, true)} {
 			b.Run(fmt.Sprintf("%d layers, %s", n, name), func(b *testing.B) {
 				for range 4 {
 					frame()

@@ -71,7 +71,7 @@ func (t *Tree) Window(id compose.LayerID) (Window, bool) {
 	i := -1
 	if id&mirroredID != 0 {
 		i = slices.IndexFunc(s.nodes, func(n node) bool { return n.id == id })
-	} else if l := t.layers[id]; l != nil && l.resolved == s.shape {
+	} else if l := t.layers[id]; s.has(l) {
 		i = l.node
 	}
 	if i < 0 || !s.nodes[i].takesInput() {

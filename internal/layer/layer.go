@@ -78,7 +78,7 @@ type Layer struct {
 	sorted bool
 
 	node     int    // its index in the tree's snapshot,
-	resolved uint64 // if this is that snapshot's serial
+	resolved uint64 // if this is when that was built
 	reach    reach
 }
 

@@ -28,7 +28,7 @@ type Place struct {
 // It reports false if the layer is offscreen or hidden.
 func (l *Layer) Place() (Place, bool) {
 	s := l.tree.resolve()
-	if l.resolved != s.shape {
+	if !s.has(l) {
 		return Place{}, false
 	}
 	return s.nodes[l.node].place(), true

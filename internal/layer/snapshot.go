@@ -15,8 +15,10 @@ import (
 // takes its state from its real ancestors, which are looked up on the spot. A
 // loop of links is never reached from a root, so it is not drawn.
 type snapshot struct {
-	shape uint64 // the tree's, when this was built
-	nodes []node
+	shape    uint64 // the tree's, when this was last up to date
+	built    uint64 // and when it was last built whole
+	nodes    []node
+	reshaped []*Layer // since shape
 
 	exclude []*Layer
 	mirrors []*Layer // those being walked, to stop at two that show each other
@@ -62,17 +64,27 @@ func (t *Tree) resolve() *snapshot {
 	if s.shape == t.shape {
 		return s
 	}
-	s.shape, s.nodes = t.shape, emptied(s.nodes)
-	clear(s.copies)
-	s.addRoots(t)
-	for i := range s.nodes {
-		n := &s.nodes[i]
-		if !n.background && (n.layer.resolved != s.shape || !n.mirrored()) {
-			n.layer.node, n.layer.resolved = i, s.shape
-		}
+	if !s.patch(t) {
+		s.built, s.nodes = t.shape, emptied(s.nodes)
+		clear(s.copies)
+		s.addRoots(t)
+		s.index(0, len(s.nodes))
 	}
+	s.shape, s.reshaped = t.shape, emptied(s.reshaped)
 	return s
 }
+
+// index tells layers where their nodes are. A mirrored copy serves only a layer that has no other.
+func (s *snapshot) index(first, end int) {
+	for i := first; i < end; i++ {
+		if n := &s.nodes[i]; !n.background && (!s.has(n.layer) || !n.mirrored()) {
+			n.layer.node, n.layer.resolved = i, s.built
+		}
+	}
+}
+
+// has reports whether l has a node. It accepts nil.
+func (s *snapshot) has(l *Layer) bool { return l != nil && l.resolved == s.built }
 
 // rootClip is so large that a root is not clipped, yet a colour layer has an area to fill.
 func (t *Tree) rootClip() gfx.Rect {
@@ -86,8 +98,10 @@ func (t *Tree) rootClip() gfx.Rect {
 	return gfx.RectOf(image.Rectangle{Min: size.Mul(-10), Max: size.Mul(10)})
 }
 
+func (t *Tree) wholeScope() scope { return scope{root: &t.top, base: outermost(t.rootClip())} }
+
 func (s *snapshot) addRoots(t *Tree) {
-	whole := scope{root: &t.top, base: outermost(t.rootClip())}
+	whole := t.wholeScope()
 	s.addOrdered(&whole, t.top.drawingOrder(), &whole.base, 0)
 }
 

@@ -142,15 +142,17 @@ func (t *Tree) touch(l *Layer) {
 	}
 }
 
-// reshape notes a change to more than l's pixels.
+// reshape notes a change to more than l's pixels that leaves the drawing order as it is.
 func (t *Tree) reshape(l *Layer) {
 	t.shape++
+	t.snapshot.noteReshaped(l)
 	t.touch(l)
 }
 
 // restructure notes a change that may also show or hide layers linked to l's subtree.
 func (t *Tree) restructure(l *Layer) {
-	t.reshape(l)
+	t.shape++
+	t.touch(l)
 	if t.links > 0 && (l.parent != nil || l.children.first != nil || len(l.relatives) > 0) {
 		t.touchAll()
 	}
