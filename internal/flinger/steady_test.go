@@ -105,8 +105,11 @@ func TestSteadyTransactionsAllocateNothing(t *testing.T) {
 	c, err := client.ConnectTo(t.Context(), s.SocketPath)
 	must(err)
 	defer c.Close()
-	layer, err := c.NewSurfaceControl(t.Context(), "sprite", client.LayerOptions{})
-	must(err)
+	layers := make([]*client.SurfaceControl, 600) // more than any small pool holds
+	for i := range layers {
+		layers[i], err = c.NewSurfaceControl(t.Context(), "sprite", client.LayerOptions{})
+		must(err)
+	}
 	vsyncs, err := c.NewChoreographer(nil)
 	must(err)
 	var ring [2]*gfx.Buffer
@@ -123,7 +126,11 @@ func TestSteadyTransactionsAllocateNothing(t *testing.T) {
 	}
 	wantNoAllocation(t, func(n int) {
 		must(vsyncs.Request())
-		must(c.NewTransaction().SetBuffer(layer, client.Submission{Buffer: ring[n%2]}).SetPosition(layer, float64(n%40), 0).OnCompleted(count).Apply())
+		tx := c.NewTransaction()
+		for _, layer := range layers {
+			tx.SetBuffer(layer, client.Submission{Buffer: ring[n%2]}).SetPosition(layer, float64(n%40), 0)
+		}
+		must(tx.OnCompleted(count).Apply())
 		must(c.Sync(t.Context()))
 		s.StepUntil("the frame", func() bool { return int(shown.Load()) > n })
 	})

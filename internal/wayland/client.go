@@ -42,6 +42,7 @@ type Client struct {
 	urgent    bool
 
 	objects    table
+	spares     map[*Interface][]Object
 	remains    []Object // after the connection has closed, those still to destroy, newest first
 	display    display
 	registries []*registry

@@ -51,7 +51,7 @@ func NewArg[T any, P ObjectPointer[T]](m *Request) P {
 	if m.Err() != nil {
 		return nil
 	}
-	created, ok := c.objects.reuse(P(nil).Interface()).(P)
+	created, ok := c.reuse(P(nil).Interface()).(P)
 	if !ok {
 		created = new(T)
 	}

@@ -100,7 +100,7 @@ func (r *Resource) Destroy() {
 func (r *Resource) Finish() {
 	if r.alive {
 		r.Destroy()
-		r.client.objects.recycle(r.object)
+		r.client.recycle(r.object)
 	}
 }
 
@@ -112,16 +112,12 @@ func (c *Client) attach(o Object, id, version uint32) {
 	c.objects.set(id, o)
 }
 
-// maxSpares bounds the finished resources of one interface that a client keeps for reuse.
-const maxSpares = 256
-
 // table maps a client's ids to its objects. Ids are dense, as a new one must
 // be a freed one or the next unused.
 type table struct {
 	clients, servers []Object
 	freeServerIDs    []uint32
 	created          uint64
-	spares           map[*Interface][]Object
 }
 
 func (t *table) locate(id uint32) (objects *[]Object, index uint32) {
@@ -172,23 +168,4 @@ func (t *table) newestFirst() []Object {
 	objects := slices.DeleteFunc(slices.Concat(t.clients, t.servers), func(o Object) bool { return o == nil })
 	slices.SortFunc(objects, func(a, b Object) int { return cmp.Compare(b.resource().age, a.resource().age) })
 	return objects
-}
-
-func (t *table) recycle(o Object) {
-	if kind := o.Interface(); kind.OneShot && len(t.spares[kind]) < maxSpares {
-		if t.spares == nil {
-			t.spares = map[*Interface][]Object{}
-		}
-		t.spares[kind] = append(t.spares[kind], o)
-	}
-}
-
-// reuse returns a finished resource, or nil.
-func (t *table) reuse(kind *Interface) Object {
-	if !kind.OneShot || len(t.spares[kind]) == 0 {
-		return nil
-	}
-	spares := t.spares[kind]
-	t.spares[kind] = spares[:len(spares)-1]
-	return spares[len(spares)-1]
 }

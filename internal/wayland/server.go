@@ -47,14 +47,15 @@ type Server struct {
 
 	trustedWarnings, untrustedWarnings throttle
 
-	listeners  []*listener
-	clients    []*Client
-	unflushed  []*Client
-	lingering  map[*Client]func() // closes the socket of a client that has gone
-	lastClient uint64
-	globals    []*Global
-	lastGlobal uint32
-	serial     uint32
+	listeners    []*listener
+	clients      []*Client
+	unflushed    []*Client
+	lingering    map[*Client]func() // closes the socket of a client that has gone
+	lastClient   uint64
+	sharedSpares int // in use
+	globals      []*Global
+	lastGlobal   uint32
+	serial       uint32
 }
 
 // New returns a server with no clients and no globals.

@@ -56,6 +56,7 @@ func (c *Client) dismantle(b *budget) bool {
 		return false
 	}
 	c.objects, c.remains = table{}, nil
+	c.dropSpares()
 	c.onDestroy.fireOnce()
 	for _, q := range [...]Quota{UnsentBytes, UnsentFDs, UnclaimedFDs} {
 		c.Refund(q, c.Used(q))

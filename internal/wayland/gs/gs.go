@@ -50,6 +50,7 @@ func New(o Options) *Service {
 		Options: o, loop: o.Server.Loop(), allocator: alloc.New(o.Backend), own: o.Tree.NewQueue(),
 		sessions: map[*wayland.Client]*session{}, subjects: map[*layer.Layer]*subject{}, tokens: map[string]*token{},
 		screenList: newScreenList(o.Screens),
+		drafts:     pool[draft]{limit: 512}, submissions: pool[submission]{limit: 2 * layer.MaxLayers},
 	}
 	wayland.AddGlobal(o.Server, 1, wayland.Everyone, s.bindComposer)
 	wayland.AddGlobal(o.Server, 1, wayland.Everyone, allocator{s}.bind)
@@ -58,8 +59,11 @@ func New(o Options) *Service {
 	return s
 }
 
-// pool keeps a few used objects, so that steady frames allocate nothing.
-type pool[T any] struct{ spare []*T }
+// pool keeps up to limit used objects, so that steady frames allocate nothing.
+type pool[T any] struct {
+	limit int
+	spare []*T
+}
 
 func (p *pool[T]) get() *T {
 	last := len(p.spare) - 1
@@ -72,8 +76,7 @@ func (p *pool[T]) get() *T {
 }
 
 func (p *pool[T]) put(v *T) {
-	const enough = 512
-	if len(p.spare) < enough {
+	if len(p.spare) < p.limit {
 		p.spare = append(p.spare, v)
 	}
 }
