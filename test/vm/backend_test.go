@@ -62,6 +62,24 @@ func TestWritebackIsTheSameWithPlanesOnAndOff(t *testing.T) {
 	})
 }
 
+// Of the three drivers, only virtio-gpu takes damage clips.
+func TestTheDamageOfAScannedOutBufferReachesTheMonitor(t *testing.T) {
+	vmtest.Run(t, vmtest.Virtio, func(t *testing.T, vm *vmtest.VM) {
+		r := startBackend(t, kms.Options{})
+		o, s := r.Light(smallMode), r.NewScene(1, smallMode)
+		s.AddDMABuf(gfx.XRGB8888, image.Rectangle{Max: smallMode})
+		o.Show(s.Frame())
+		o.WantPlaces(s.Layers, "primary")
+		s.Retouch(0, image.Rect(100, 50, 300, 90))
+		want := kmstest.Composed(t, s.Frame())
+		o.Show(s.Frame())
+		vm.AwaitScanout(t, func(img *image.RGBA) error { return kmstest.Near(img, want, 0) })
+		if len(r.Recoveries) > 0 {
+			t.Errorf("recovered from %v", r.Recoveries)
+		}
+	})
+}
+
 func TestSteadyFramesAllocateNothing(t *testing.T) {
 	vmtest.Run(t, vmtest.VKMS|vmtest.Virtio, func(t *testing.T, _ *vmtest.VM) {
 		r := startBackend(t, kms.Options{})

@@ -12,9 +12,10 @@ import (
 // atomicDriver changes the display by atomic commits.
 type atomicDriver struct {
 	*device
-	// request and clips are reused by each frame. A job makes its own.
+	// request, clips and blobs are reused by each frame. A job makes its own.
 	request drm.Request
 	clips   []byte
+	blobs   []drm.Blob
 }
 
 func (*atomicDriver) name() string { return "atomic" }
@@ -22,12 +23,19 @@ func (*atomicDriver) name() string { return "atomic" }
 // flip leaves out AllowModeset, so that a driver refuses rather than blanks the screen.
 func (a *atomicDriver) flip(o *output, tag uint64) error {
 	a.describeChange(o)
-	primary := o.crtc.stack[0]
-	if clips := a.damageClips(o, primary.plane); clips != 0 {
-		defer a.destroyBlob(clips)
-		a.request.Set(primary.ID, primary.ids.damage, uint64(clips))
+	a.blobs = a.blobs[:0]
+	for i := range o.next.parts {
+		p := &o.next.parts[i]
+		if clips := a.damageClips(p); clips != 0 {
+			a.blobs = append(a.blobs, clips)
+			a.request.Set(p.ID, p.ids.damage, uint64(clips))
+		}
 	}
-	return a.card.Commit(&a.request, drm.NonBlocking|drm.FlipEvent, tag)
+	err := a.card.Commit(&a.request, drm.NonBlocking|drm.FlipEvent, tag)
+	for _, blob := range a.blobs {
+		a.destroyBlob(blob)
+	}
+	return err
 }
 
 func (a *atomicDriver) test(o *output) bool {
@@ -44,6 +52,7 @@ func (a *atomicDriver) describeChange(o *output) {
 			detachPlane(r, old.plane)
 		}
 	}
+	named := false
 	for i := range o.next.parts {
 		p := &o.next.parts[i]
 		old := o.shown.on(p.plane)
@@ -52,21 +61,22 @@ func (a *atomicDriver) describeChange(o *output) {
 			attachPlane(r, o.crtc, p)
 		case old.View != p.View:
 			setView(r, p)
-		case p.buffer == o.next.composed && old.fb == p.fb && len(o.next.damage) == 0 && len(o.next.parts) > 1:
-			continue // naming it would have some drivers send all of it to the screen again
+		case p.unchangedFrom(old) && (named || i < len(o.next.parts)-1):
+			// Naming it would have some drivers send all of it again, but an empty commit gets no event.
+			continue
 		}
 		r.Set(p.ID, p.ids.fb, uint64(p.fb))
+		named = true
 	}
 }
 
 // damageClips returns 0 where the whole plane counts as damaged.
-func (a *atomicDriver) damageClips(o *output, primary *plane) drm.Blob {
-	damage := o.next.damage
-	if primary.ids.damage == 0 || o.shown.composed == nil || len(damage) == 0 || damage[0].Size() == o.next.mode.Size() {
+func (a *atomicDriver) damageClips(p *part) drm.Blob {
+	if p.ids.damage == 0 || len(p.damage) == 0 {
 		return 0
 	}
 	a.clips = a.clips[:0]
-	for _, r := range damage {
+	for _, r := range p.damage {
 		for _, edge := range [...]int{r.Min.X, r.Min.Y, r.Max.X, r.Max.Y} {
 			a.clips = binary.NativeEndian.AppendUint32(a.clips, uint32(edge))
 		}

@@ -77,7 +77,7 @@ func (c *composer) compose(o *output, frame *compose.Frame, plan []planes.Assign
 	frame = c.remainder(frame, plan)
 	newest := slices.IndexFunc(c.slots, func(s slot) bool { return s.drawn == c.draws })
 	if len(frame.Damage) == 0 && newest >= 0 {
-		o.addComposed(&c.slots[newest])
+		o.addComposed(&c.slots[newest], nil)
 		return nil
 	}
 	s := c.back(o)
@@ -94,8 +94,7 @@ func (c *composer) compose(o *output, frame *compose.Frame, plan []planes.Assign
 	}
 	s.drawn = c.draws
 	o.drawing.begin(o.device, frame, r.Fence())
-	o.addComposed(s)
-	o.next.damage = append(o.next.damage, frame.Damage...)
+	o.addComposed(s, frame.Damage)
 	return nil
 }
 

@@ -44,13 +44,14 @@ type fakeCard struct {
 	lastID     uint32
 
 	fakeMemory
-	state    fakeState
-	glass    map[drm.Object][]scanned // by CRTC
-	pending  map[drm.Object]uint64    // the tags of flips
-	flips    []drm.Flip
-	sequence uint32
-	clips    []image.Rectangle // of the last flip
-	calls    map[string]int
+	state       fakeState
+	glass       map[drm.Object][]scanned // by CRTC
+	pending     map[drm.Object]uint64    // the tags of flips
+	flips       []drm.Flip
+	sequence    uint32
+	clips       []image.Rectangle // of the last flip
+	planesNamed int               // by the last flip
+	calls       map[string]int
 }
 
 var (

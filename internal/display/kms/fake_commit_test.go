@@ -98,6 +98,12 @@ func (c *fakeCard) commit(changes fakeState, flags drm.CommitFlags, tag uint64) 
 		return unix.ENOMEM
 	}
 	c.apply(next, crtcs, flags, tag)
+	c.planesNamed = 0
+	for key := range changes {
+		if key.name == "FB_ID" {
+			c.planesNamed++
+		}
+	}
 	return nil
 }
 

@@ -18,8 +18,8 @@ type picture struct {
 	composed *gfx.Buffer
 	// planned says that layers have planes of their own, so that composing them is a way out.
 	planned bool
-	// damage is where composed differs from the picture before, if that was composed too.
-	damage []image.Rectangle
+	// clips is the storage of the parts' damage.
+	clips []image.Rectangle
 }
 
 // part is a buffer on a plane.
@@ -30,6 +30,29 @@ type part struct {
 	fb     drm.Framebuffer
 	buffer *gfx.Buffer
 	lease  *compose.Lease
+	// source and serial are from a client layer's Content.
+	source, serial uint64
+	// damage is where the buffer differs from what the plane showed before, if known is set.
+	damage []image.Rectangle
+	known  bool
+}
+
+// unchangedFrom reports whether the plane can be left as it is. It accepts nil.
+func (p *part) unchangedFrom(old *part) bool {
+	return old != nil && old.View == p.View && old.fb == p.fb && p.known && len(p.damage) == 0
+}
+
+// damageLast sets the damage of the part that was added last.
+func (p *picture) damageLast(damage []image.Rectangle) {
+	last, first := &p.parts[len(p.parts)-1], len(p.clips)
+	for _, r := range damage {
+		if r == last.buffer.Bounds() {
+			return
+		} else if !r.Empty() {
+			p.clips = append(p.clips, r)
+		}
+	}
+	last.damage, last.known = p.clips[first:], true
 }
 
 func (p *picture) add(part part) {
@@ -66,7 +89,7 @@ func (p *picture) release() {
 		part.buffer.Close()
 	}
 	clear(p.parts)
-	*p = picture{parts: p.parts[:0], damage: p.damage[:0]}
+	*p = picture{parts: p.parts[:0], clips: p.clips[:0]}
 }
 
 // updatePlaneOwners keeps a shared plane with its output until a flip has taken

@@ -2,6 +2,7 @@ package kms
 
 import (
 	"image"
+	"slices"
 	"testing"
 
 	"golang.org/x/sys/unix"
@@ -62,6 +63,35 @@ func TestDirectScanoutDrawsNothingAndTestsOnce(t *testing.T) {
 		t.Errorf("drew %v, and kept %d framebuffers", w.gpu.drawn, len(w.card.framebuffers))
 	}
 	w.wantCalls("test", 1)
+}
+
+func TestALayersDamageGoesToItsPlane(t *testing.T) {
+	w := newWorld(t).start(Options{})
+	w.card.mayTear = true
+	o, s := w.Light(fakeSize), w.NewScene(1, fakeSize)
+	s.AddDMABuf(gfx.XRGB8888, image.Rectangle{Max: fakeSize})
+	s.AddDMABuf(gfx.ARGB8888, image.Rect(30, 20, 90, 60))
+	below, above := image.Rect(1, 2, 3, 4), image.Rect(5, 6, 7, 8)
+	for _, step := range []struct {
+		name   string
+		change func()
+		clips  []image.Rectangle
+		planes int
+	}{
+		{"new layers", func() {}, nil, 2},
+		{"nothing", func() {}, nil, 1},
+		{"the lower", func() { s.Retouch(0, below) }, []image.Rectangle{below}, 1},
+		{"both", func() { s.Retouch(0, below); s.Retouch(1, above) }, []image.Rectangle{below, above}, 2},
+		{"twice between frames", func() { s.Retouch(1, below); s.Retouch(1, above) }, nil, 1},
+		{"moved as well", func() { s.Retouch(1, above); moved(s) }, nil, 1},
+	} {
+		step.change()
+		w.show(o, s.Frame())
+		if !slices.Equal(w.card.clips, step.clips) || w.card.planesNamed != step.planes {
+			t.Errorf("%s: the driver was told of %v on %d planes, want %v on %d", step.name, w.card.clips, w.card.planesNamed, step.clips, step.planes)
+		}
+	}
+	w.wantRecoveries()
 }
 
 func TestAMovingPointerAndAVideoCostNoDrawing(t *testing.T) {

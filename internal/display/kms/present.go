@@ -117,25 +117,36 @@ func (o *output) markTakenPlanes() {
 	}
 }
 
-func (o *output) addComposed(s *slot) {
+// addComposed takes the damage since the last drawing.
+func (o *output) addComposed(s *slot, damage []image.Rectangle) {
 	p := part{View: planes.Whole(s.buffer.Format, image.Rectangle{Max: o.mode.Size()}), fb: s.fb, buffer: s.buffer}
 	if len(o.crtc.stack) > 0 {
 		p.level = o.crtc.stack[0]
 	}
 	o.next.add(p)
-	o.next.composed = s.buffer
+	if o.next.composed = s.buffer; o.shown.composed != nil {
+		o.next.damageLast(damage)
+	}
 }
 
 func (o *output) addAssigned(frame *compose.Frame, a planes.Assignment) {
 	p := part{level: o.crtc.stack[a.Plane], View: a.View}
 	if p.traits.Kind == planes.Cursor {
 		p.buffer, p.fb = o.cursor.current().buffer, o.cursor.current().fb
-	} else {
-		l := &frame.Layers[a.Layer]
-		p.buffer, p.lease = l.Buffer, l.Lease
-		p.fb, _ = o.device.framebuffers.of(l.Buffer, a.Format) // the planner has asked already
+		o.next.add(p)
+		return
 	}
+	l := &frame.Layers[a.Layer]
+	p.buffer, p.lease, p.source, p.serial = l.Buffer, l.Lease, l.Content.Source, l.Content.Serial
+	p.fb, _ = o.device.framebuffers.of(l.Buffer, a.Format) // the planner has asked already
 	o.next.add(p)
+	switch old := o.shown.on(p.plane); {
+	case old == nil || old.buffer == o.shown.composed || old.source != p.source || old.View != p.View:
+	case old.serial == p.serial:
+		o.next.damageLast(nil)
+	case old.serial+1 == p.serial:
+		o.next.damageLast(l.Content.Damage)
+	}
 }
 
 // tester answers the planner's questions. It builds its trials in o.next, which is free then.
@@ -151,7 +162,7 @@ func (t tester) Test(frame *compose.Frame, plan []planes.Assignment) bool {
 	o.next.release()
 	defer o.next.release()
 	if !isDirect(plan) {
-		o.addComposed(&o.composer.slots[0])
+		o.addComposed(&o.composer.slots[0], []image.Rectangle{o.composer.slots[0].buffer.Bounds()})
 	}
 	for _, a := range plan {
 		if p := o.planner.Planes[a.Plane]; p.Kind == planes.Cursor && o.cursor.prepare(o.device, p.CursorSize) != nil {

@@ -88,6 +88,19 @@ func (s *Scene) Redraw(i int) {
 	l.Content.Damage = []image.Rectangle{l.Buffer.Bounds()}
 }
 
+// Retouch draws over part of a layer's buffer, in place.
+func (s *Scene) Retouch(i int, area image.Rectangle) {
+	l := &s.Layers[i]
+	plane := l.Buffer.Planes[0]
+	for y := area.Min.Y; y < area.Max.Y; y++ {
+		for x := 4 * area.Min.X; x < 4*area.Max.X; x++ {
+			plane.Pix[y*plane.Stride+x] = 0xff
+		}
+	}
+	l.Content.Serial++
+	l.Content.Damage = []image.Rectangle{area}
+}
+
 // lease takes over b.
 func (s *Scene) lease(l *compose.Layer, b *gfx.Buffer) {
 	s.Leased++
