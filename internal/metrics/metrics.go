@@ -123,7 +123,9 @@ func (s *Server) run(ctx context.Context) error {
 	}
 	requests, err := child.StdoutPipe()
 	if err != nil {
-		return err
+		// Start would have closed both ends of the first pipe.
+		childsEnd, _ := child.Stdin.(*os.File)
+		return errors.Join(err, reports.Close(), childsEnd.Close())
 	}
 	if err := child.Start(); err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 )
@@ -82,14 +83,28 @@ func restoreEDID(t *testing.T) {
 	if hasEDID() == nil {
 		return
 	}
+	rebind := UnbindVirtioGPU(t)
+	rebind()
+	Await(t, hasEDID)
+}
+
+// UnbindVirtioGPU takes the card away, until rebind is called or the test ends.
+func UnbindVirtioGPU(t *testing.T) (rebind func()) {
+	t.Helper()
 	const driver = "/sys/bus/virtio/drivers/virtio_gpu/"
 	devices, err := filepath.Glob(driver + "virtio*")
 	if len(devices) != 1 {
 		t.Fatalf("virtio-gpu has the devices %v: %v", devices, err)
 	}
-	WriteFile(t, driver+"unbind", filepath.Base(devices[0]))
-	WriteFile(t, driver+"bind", filepath.Base(devices[0]))
-	Await(t, hasEDID)
+	device := filepath.Base(devices[0])
+	WriteFile(t, driver+"unbind", device)
+	rebind = sync.OnceFunc(func() {
+		if err := os.WriteFile(driver+"bind", []byte(device), 0); err != nil {
+			t.Error(err)
+		}
+	})
+	t.Cleanup(rebind)
+	return rebind
 }
 
 // WriteFile writes text to a file, such as one in sysfs.

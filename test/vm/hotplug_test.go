@@ -3,8 +3,6 @@
 package vm
 
 import (
-	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/gsflinger/gsflinger/internal/vmtest"
@@ -28,19 +26,14 @@ func TestThePictureComesBackWithTheMonitor(t *testing.T) {
 
 func TestThePictureComesBackWithTheDevice(t *testing.T) {
 	vmtest.Run(t, vmtest.Virtio, func(t *testing.T, vm *vmtest.VM) {
-		const driver = "/sys/bus/virtio/drivers/virtio_gpu/"
-		devices, err := filepath.Glob(driver + "virtio*")
-		must(t, err)
-		device := filepath.Base(devices[0])
-		t.Cleanup(func() { _ = os.WriteFile(driver+"bind", []byte(device), 0) }) // fails if it is bound, as it should be
 		server := startServer(t, nil, "--mode", "640x480")
 		card := showTestCard(t)
 		card.await(t, vm)
 
-		vmtest.WriteFile(t, driver+"unbind", device)
+		rebind := vmtest.UnbindVirtioGPU(t)
 		server.AwaitOutput(t, "lost the display device")
 		card.wander()
-		vmtest.WriteFile(t, driver+"bind", device)
+		rebind()
 		card.await(t, vm)
 	})
 }
