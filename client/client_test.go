@@ -2,6 +2,7 @@ package client_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"image"
 	"path/filepath"
@@ -224,6 +225,11 @@ func TestUntrustedClientIsRefusedByName(t *testing.T) {
 func (f *fixture) nextVsync(c *client.Choreographer) client.Vsync {
 	f.t.Helper()
 	f.ok(c.Request())
+	return f.awaitVsync(c)
+}
+
+func (f *fixture) awaitVsync(c *client.Choreographer) client.Vsync {
+	f.t.Helper()
 	for len(c.Vsyncs()) == 0 {
 		f.vblank()
 	}
@@ -233,8 +239,10 @@ func (f *fixture) nextVsync(c *client.Choreographer) client.Vsync {
 func TestChoreographerGivesOneVsyncForEachRequest(t *testing.T) {
 	f := newFixture(t)
 	c := must(f.c.NewChoreographer(f.square(red)))(f)
-	f.ok(c.Request())
-	v := f.nextVsync(c)
+	var err error
+	f.Do(func() { err = errors.Join(c.Request(), c.Request()) }) // the server cannot answer in between
+	f.ok(err)
+	v := f.awaitVsync(c)
 	if v.ID == 0 || v.Deadline < v.Time || v.PresentTime < v.Deadline || v.Later[0].PresentTime.Sub(v.PresentTime).Round(1e6) != v.Period.Round(1e6) {
 		t.Errorf("got %+v", v)
 	}
