@@ -90,7 +90,7 @@ func (b *Batch) CanWait() {
 	}
 }
 
-// AllCanWait reports whether CanWait was called for every transaction.
+// AllCanWait reports whether CanWait was called for every transaction, if there are any.
 func (b *Batch) AllCanWait() bool { return b.patient == b.Transactions }
 
 // Complete tells the observers that the frame has been shown, in the order

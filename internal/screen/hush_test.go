@@ -65,6 +65,14 @@ func TestNewWorkEndsTheHush(t *testing.T) {
 	}
 }
 
+func TestAHintOfWorkElsewhereLeavesTheHushOn(t *testing.T) {
+	r, app := hushedRig(t)
+	r.replan() // as another screen's latch does
+	if r.step(0); last(app.heard) == r.Loop.Now() {
+		t.Error("the hush ended with no work")
+	}
+}
+
 func TestAHushEndsWithTheAppThatItWaitedFor(t *testing.T) {
 	r, app := hushedRig(t)
 	app.pacer.Close()

@@ -55,8 +55,7 @@ func (p *Pacer) Request(stack layer.Stack) {
 	s.pacers.add(p)
 }
 
-// Adaptive reports whether the event awaited is timed by the client's own
-// drawing. If so, whatever keeps the client from drawing earlier costs it no frames.
+// Adaptive reports whether the event awaited is timed by the client's own drawing.
 func (p *Pacer) Adaptive() bool {
 	if p.waitingIn == nil {
 		return false

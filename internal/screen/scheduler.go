@@ -209,7 +209,8 @@ func (f *scheduler) latch() {
 		set.Flush()
 	}
 	if f.needsPaint() && f.target >= f.retryAt && f.paint() {
-		f.state, f.hush.earned = awaitingFlip, f.latched == 1 && batch.AllCanWait() && !woke
+		f.state = awaitingFlip
+		f.hush.earned = f.latched == 1 && batch.AllCanWait() && !woke // a woken app no longer sleeps
 	} else {
 		f.timer.At(f.target)
 	}

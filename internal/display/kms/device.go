@@ -131,14 +131,15 @@ func (d *device) listenForFlips() {
 	if d.closed {
 		return
 	}
-	events := loop.Readable
+	var hushed, awaited bool
 	for _, o := range d.outputs {
-		if o.flight == flipping && !o.hushed {
-			events = loop.Readable
-			break
-		} else if o.flight == flipping {
-			events = 0
+		if o.flight == flipping {
+			hushed, awaited = hushed || o.hushed, awaited || !o.hushed
 		}
+	}
+	events := loop.Readable
+	if hushed && !awaited {
+		events = 0
 	}
 	if err := d.events.Set(events); err != nil {
 		d.later(func() { d.backend.loseDevice(err) })

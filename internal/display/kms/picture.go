@@ -32,7 +32,7 @@ type part struct {
 	lease  *compose.Lease
 	// source and serial are from a client layer's Content.
 	source, serial uint64
-	// damage is where the buffer differs from what the plane showed before, if known is set.
+	// damage is where the buffer differs from what the plane showed before. Unless known is set, all of it may.
 	damage []image.Rectangle
 	known  bool
 }

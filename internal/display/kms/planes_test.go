@@ -83,6 +83,7 @@ func TestALayersDamageGoesToItsPlane(t *testing.T) {
 		{"the lower", func() { s.Retouch(0, below) }, []image.Rectangle{below}, 1},
 		{"both", func() { s.Retouch(0, below); s.Retouch(1, above) }, []image.Rectangle{below, above}, 2},
 		{"twice between frames", func() { s.Retouch(1, below); s.Retouch(1, above) }, nil, 1},
+		{"another layer in its place", func() { s.Layers[1].Content.Source++; s.Retouch(1, above) }, nil, 1},
 		{"moved as well", func() { s.Retouch(1, above); moved(s) }, nil, 1},
 	} {
 		step.change()

@@ -44,6 +44,18 @@ func TestAHushedOutputDoesNotDelayAnother(t *testing.T) {
 	w.wantRecoveries()
 }
 
+func TestADriverThatDoesNotTimeItsFlipsIsNotHushed(t *testing.T) {
+	w := newWorld(t)
+	w.card.noTimestamps = true
+	o, s := w.start(Options{}).Light(fakeSize), w.scene()
+	o.Show(moved(s))
+	w.must(o.Present(moved(s)))
+	o.Hush(true)
+	if w.pass(period); o.InFlight || o.Last.At != w.loop.Now() {
+		t.Errorf("at %d the last report is %+v", w.loop.Now(), o.Last)
+	}
+}
+
 func TestTheLegacyPathCanBeForced(t *testing.T) {
 	w := newWorld(t).start(Options{Legacy: true})
 	o, s := w.Light(fakeSize), w.scene()

@@ -120,6 +120,9 @@ func (b *Buffer) WhenDrawn(f func()) {
 	}
 }
 
+// Free reports whether the client may draw in the buffer. It accepts nil.
+func (b *Buffer) Free() bool { return b != nil && b.resource.Alive() && !b.lease.Active() }
+
 // ReleaseIn lets the release that ends the last submission wait in a lull, which may be nil.
 func (b *Buffer) ReleaseIn(lull *wayland.Lull) { b.lull = lull }
 

@@ -81,8 +81,8 @@ func (s *Surface) commitPixels() {
 		if p.buffer != nil {
 			submission = p.buffer.Submit()
 			p.buffer.WhenDrawn(s.pacing.drew)
-			p.buffer.ReleaseIn(s.lull())
 		}
+		s.replaceBuffer(p.buffer)
 		s.frames++
 		submission.Frame, submission.Damage = s.frames, p.bufferDamage
 		s.tx.SetBuffer(s.layer, submission)

@@ -28,24 +28,19 @@ type pacedApp struct {
 	t            *testing.T
 	socket       int
 	presentation *wlc.Presentation
-	ring         []*wlc.Buffer
+	rings        map[*wlc.Surface][]*wlc.Buffer
 	events       []string
 }
 
-func newPacedApp(t *testing.T, offsets *vsync.Offsets) *pacedApp {
+func newPacedApp(t *testing.T, buffers int, offsets *vsync.Offsets) *pacedApp {
 	o := flinger.Options{MeasureSteps: true}
 	o.Display.HeadlessModes, o.Screens.Offsets = []display.Mode{{Size: image.Pt(8, 8), MilliHz: 100_000}}, offsets
-	a := &pacedApp{scene: &scene{Server: servertest.NewWith(t, o)}, t: t}
+	a := &pacedApp{scene: &scene{Server: servertest.NewWith(t, o)}, t: t, rings: map[*wlc.Surface][]*wlc.Buffer{}}
 	a.socket = a.Dial(uint32(os.Geteuid()))
 	a.c = wltest.NewClient(t, a.socket).Shell()
 	a.window = a.c.ShowWindow(white).Surface
 	a.presentation = wlc.BindPresentation(a.c.Global(wlc.PresentationName), nil)
-	for range 8 {
-		buffer := a.c.SolidBuffer(8, 8, red)
-		buffer.Listen(&wlc.BufferEvents{Release: func() { a.note("release") }})
-		a.ring = append(a.ring, buffer)
-	}
-	a.c.Roundtrip()
+	a.supply(a.window, buffers)
 	for range 10 {
 		a.draw()
 		a.awaitCallback()
@@ -55,9 +50,19 @@ func newPacedApp(t *testing.T, offsets *vsync.Offsets) *pacedApp {
 
 func (a *pacedApp) note(event string) { a.events = append(a.events, event) }
 
+func (a *pacedApp) supply(surface *wlc.Surface, buffers int) {
+	for range buffers {
+		buffer := a.c.SolidBuffer(8, 8, red)
+		buffer.Listen(&wlc.BufferEvents{Release: func() { a.note("release") }})
+		a.rings[surface] = append(a.rings[surface], buffer)
+	}
+	a.c.Roundtrip()
+}
+
 func (a *pacedApp) attach(surface *wlc.Surface) {
-	surface.Attach(a.ring[0], 0, 0)
-	a.ring = append(a.ring[1:], a.ring[0])
+	ring := a.rings[surface]
+	surface.Attach(ring[0], 0, 0)
+	a.rings[surface] = append(ring[1:], ring[0])
 	surface.DamageBuffer(0, 0, 8, 8)
 }
 
@@ -110,7 +115,7 @@ func (a *pacedApp) wantWake(want ...string) {
 }
 
 func TestAPacedAppIsWokenOnceForEachFrame(t *testing.T) {
-	a := newPacedApp(t, nil)
+	a := newPacedApp(t, 3, nil)
 	began := a.Now()
 	for range 5 {
 		a.draw()
@@ -121,21 +126,59 @@ func TestAPacedAppIsWokenOnceForEachFrame(t *testing.T) {
 	}
 }
 
+func TestTheServerSleepsThroughAVblankUnlessItMayFreeAnAwaitedBuffer(t *testing.T) {
+	for _, c := range []struct {
+		buffers        int
+		dmabuf, sleeps bool
+	}{{2, false, true}, {3, true, true}, {2, true, false}} {
+		a := newPacedApp(t, c.buffers, nil)
+		frames := func() (n uint64) {
+			a.Do(func() { n = a.Screens.All()[0].Stats().Frames })
+			return n
+		}
+		a.Do(func() {
+			for _, l := range a.Tree.Layers() {
+				if shown := l.Buffer(); shown != nil {
+					shown.DMABuf = c.dmabuf
+				}
+			}
+		})
+		before := frames()
+		a.draw()
+		a.send()
+		if a.Advance(pacedPeriod - 2*tick); (frames() == before) != c.sleeps {
+			t.Errorf("%+v: %d flips were read before the app's wake-up", c, frames()-before)
+		}
+		if a.awaitCallback(); frames() != before+1 {
+			t.Errorf("%+v: %d frames were shown, want 1", c, frames()-before)
+		}
+	}
+}
+
+// Such an app may draw its next frame at the release, and only commit at the callback.
+func TestAnAppWithNoOtherBufferGetsItsReleaseAtOnce(t *testing.T) {
+	a := newPacedApp(t, 2, nil)
+	a.draw()
+	a.wantWake("release")
+	a.wantWake("presented", "callback")
+}
+
 func TestSynchronisedSubsurfacesShareTheWakeUp(t *testing.T) {
-	a := newPacedApp(t, nil)
+	a := newPacedApp(t, 3, nil)
 	child, _ := a.child(a.window)
-	for range 3 {
+	a.supply(child, 3)
+	for frame := range 6 {
 		a.attach(child)
 		child.Commit()
 		a.draw()
-		if wakeUps := a.awaitCallback(); wakeUps != 1 {
+		if wakeUps := a.awaitCallback(); frame >= 3 && wakeUps != 1 {
 			t.Errorf("%d wake-ups for a frame", wakeUps)
 		}
 	}
 }
 
 func TestAnAppThatDoesNotWaitForItsCallbackHearsAtOnce(t *testing.T) {
-	a := newPacedApp(t, nil)
+	a := newPacedApp(t, 3, nil)
 	a.draw()
 	a.draw()
 	a.wantWake("release", "release")
@@ -144,9 +187,10 @@ func TestAnAppThatDoesNotWaitForItsCallbackHearsAtOnce(t *testing.T) {
 }
 
 func TestAnotherSurfaceDoesNotWaitForTheWindowsCallback(t *testing.T) {
-	a := newPacedApp(t, nil)
+	a := newPacedApp(t, 3, nil)
 	video, sub := a.child(a.window)
 	sub.SetDesync()
+	a.supply(video, 3)
 	for range 3 {
 		a.attach(video)
 		video.Commit()
@@ -160,7 +204,7 @@ func TestAnotherSurfaceDoesNotWaitForTheWindowsCallback(t *testing.T) {
 }
 
 func TestARoundTripBringsWhatWasWaiting(t *testing.T) {
-	a := newPacedApp(t, nil)
+	a := newPacedApp(t, 3, nil)
 	a.draw()
 	a.send()
 	a.Advance(tick)
@@ -170,7 +214,7 @@ func TestARoundTripBringsWhatWasWaiting(t *testing.T) {
 }
 
 func TestNothingWaitsWithFixedOffsets(t *testing.T) {
-	a := newPacedApp(t, &vsync.Offsets{App: 3 * time.Millisecond, Compositor: 6 * time.Millisecond})
+	a := newPacedApp(t, 3, &vsync.Offsets{App: 3 * time.Millisecond, Compositor: 6 * time.Millisecond})
 	a.draw()
 	if a.wantWake("presented"); a.Now().Sub(servertest.Start)%pacedPeriod != 0 {
 		t.Error("the app did not hear of its frame at the vblank")

@@ -9,7 +9,6 @@ import (
 	"github.com/gsflinger/gsflinger/internal/protocol/wls"
 	"github.com/gsflinger/gsflinger/internal/screen"
 	"github.com/gsflinger/gsflinger/internal/vsync"
-	"github.com/gsflinger/gsflinger/internal/wayland"
 )
 
 // pacing is a surface's frame callbacks and presentation feedback.
@@ -19,16 +18,14 @@ type pacing struct {
 	due   []*wls.Callback
 	pacer *screen.Pacer // nil until the first callback
 	drew  func()
-	// lull is on while the client waits for its callback. One that commits more
-	// than once for a callback is driven by something else, perhaps by releases.
-	lull    *wayland.Lull
-	commits int // since the last callback, counted up to 2
+	rest
 }
 
 // update follows one commit to the screen, for those who asked to hear of it.
 type update struct {
 	surface   *Surface
 	frame     uint64
+	needsFlip bool
 	callbacks []*wls.Callback
 	feedback  []*wls.PresentationFeedback
 	screen    *screen.Screen // where it is shown
@@ -47,19 +44,10 @@ func (s *Surface) nextUpdate() *update {
 	return p.next
 }
 
-// lull returns the lull of the surface whose commits carry this one's, or nil.
-func (s *Surface) lull() *wayland.Lull {
-	for s.synchronized() {
-		s = s.Parent()
-	}
-	return s.pacing.lull
-}
-
 func (s *Surface) commitUpdate() {
-	s.pacing.commits = min(s.pacing.commits+1, 2)
-	s.pacing.lull.End()
+	needsFlip := s.pacing.rest.commit()
 	if u := s.pacing.next; u != nil {
-		u.frame, s.pacing.next = s.frames, nil
+		u.frame, u.needsFlip, s.pacing.next = s.frames, needsFlip, nil
 		s.tx.Observe(u)
 	}
 }
@@ -71,8 +59,7 @@ func (u *update) Committed(b *layer.Batch) {
 	if len(u.callbacks) > 0 && s.Resource.Alive() {
 		s.awaitVsync(u.callbacks)
 		u.callbacks = u.callbacks[:0]
-		if s.pacing.commits == 1 && s.pacing.pacer.Adaptive() {
-			s.pacing.lull.Begin()
+		if s.beginRest() && !u.needsFlip {
 			b.CanWait()
 		}
 	}
@@ -87,7 +74,7 @@ func (u *update) Committed(b *layer.Batch) {
 
 func (u *update) Completed(b *layer.Batch) {
 	if u.screen != nil && b.Presentation.Shown {
-		u.surface.lull().Send(func() {
+		u.surface.leader().pacing.lull.Send(func() {
 			for _, r := range u.feedback {
 				u.sendPresented(r, b)
 			}
