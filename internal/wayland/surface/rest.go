@@ -43,8 +43,8 @@ func (s *Surface) replaceBuffer(next *buffer.Buffer) {
 	r.newest, r.before = next, r.newest
 }
 
-// commit ends the rest, and hands over needsFlip.
-func (r *rest) commit() (needsFlip bool) {
+// endRest follows a commit, and hands over needsFlip.
+func (r *rest) endRest() (needsFlip bool) {
 	r.lull.End()
 	r.commits = min(r.commits+1, 2)
 	needsFlip, r.needsFlip = r.needsFlip, false

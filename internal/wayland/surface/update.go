@@ -45,7 +45,7 @@ func (s *Surface) nextUpdate() *update {
 }
 
 func (s *Surface) commitUpdate() {
-	needsFlip := s.pacing.rest.commit()
+	needsFlip := s.pacing.endRest()
 	if u := s.pacing.next; u != nil {
 		u.frame, u.needsFlip, s.pacing.next = s.frames, needsFlip, nil
 		s.tx.Observe(u)
