@@ -21,6 +21,8 @@ type timing struct {
 	of    *Screen
 	model *vsync.Model
 	cost  vsync.Estimator
+	// unseen is for what cannot be timed from here: a GPU that is still drawing, or a driver that wants the frame sooner.
+	unseen vsync.Backoff
 }
 
 func newTiming(s *Screen) timing {
@@ -43,7 +45,8 @@ func (t *timing) compositorLead() time.Duration {
 	if _, lead, ok := t.fixedLeads(); ok {
 		return lead
 	}
-	return t.cost.Lead(t.of.Period())
+	period := t.of.Period()
+	return min(t.cost.Lead(period)+t.unseen.Extra(), period)
 }
 
 // appLead returns how long before the latch to wake an app.
@@ -61,11 +64,9 @@ func (t *timing) learn(p display.Presentation, wake gfx.Time, frame *timeline.Di
 	}
 	period, lead := t.of.Period(), t.compositorLead()
 	took, target := frame.End.Sub(wake), frame.Predicted.Present
-	// A frame that had its whole lead and still missed needed more than can be
-	// seen from here: the GPU was still drawing, or the driver wants it sooner.
-	// Less than a period late, it missed nothing: the model had drifted while idle.
-	if p.Vblank && p.At.Sub(target) > period-min(period/2, time.Millisecond) && target.Sub(wake) >= lead {
-		took = max(took, lead+time.Millisecond)
-	}
+	// Less than a period late, a frame missed nothing: the model had drifted while idle.
+	missed := p.Vblank && p.At.Sub(target) > period-min(period/2, time.Millisecond)
+	// Only one that had its whole lead and kept within it points to an unseen cost.
+	t.unseen.Observe(missed && target.Sub(wake) >= lead && took <= lead, period)
 	t.cost.Observe(took, period)
 }

@@ -1,7 +1,6 @@
 package vsync
 
 import (
-	"slices"
 	"time"
 
 	"github.com/gsflinger/gsflinger/gfx"
@@ -38,63 +37,6 @@ func MaxAcquired(total, period time.Duration) int {
 // Least returns the part of a lead below which it is not worth trying for a
 // vblank. Leads are cautious, so someone who is a little late usually makes it.
 func Least(lead, period time.Duration) time.Duration { return lead - min(lead, period)/2 }
-
-const (
-	recentFrames = 16
-	warmUpFrames = 4
-	shortestHold = 60
-	longestHold  = 512 * shortestHold
-)
-
-// Estimator learns how long someone needs for a frame.
-//
-// It allows for the slowest of the recent frames. A frame slower than that is a
-// miss: it raises the allowance at once, and the raise is held for twice as
-// many frames as the last one was, so that work with a rare slow frame settles
-// on an allowance that covers it. A frame of more than a period is not held
-// for: no allowance would have saved it, and it is mostly the machine stalling.
-type Estimator struct {
-	// Margin is added for what cannot be measured.
-	Margin time.Duration
-
-	recent [recentFrames]time.Duration
-	frames int
-
-	held       time.Duration
-	holdFrames int // the length of the present hold
-	sinceSlow  int // frames since the last that needed it
-}
-
-// Lead returns the time to allow, which is at most a period.
-func (e *Estimator) Lead(period time.Duration) time.Duration {
-	if e.frames < warmUpFrames {
-		return period
-	}
-	slowest := max(slices.Max(e.recent[:]), e.held)
-	return min(slowest+slowest/8+e.Margin, period)
-}
-
-// Observe takes the time that one frame needed.
-func (e *Estimator) Observe(took, period time.Duration) {
-	took = min(took, period)
-	e.sinceSlow++
-	switch {
-	case took == period:
-	case took > e.Lead(period):
-		e.held, e.sinceSlow = took, 0
-		e.holdFrames = min(max(2*e.holdFrames, shortestHold), longestHold)
-	case e.held > 0 && took > e.held*3/4:
-		e.held, e.sinceSlow = max(e.held, took), 0
-	case e.sinceSlow > 2*longestHold:
-		e.holdFrames, e.sinceSlow = 0, 0
-	case e.sinceSlow > e.holdFrames:
-		e.held = 0
-	}
-	e.recent[e.frames%recentFrames] = took
-	if e.frames++; e.frames == 2*recentFrames {
-		e.frames = recentFrames // so that a 32-bit count survives years of frames
-	}
-}
 
 // ID names the prediction that a frame was drawn against. 0 is none.
 type ID uint64
