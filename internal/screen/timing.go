@@ -46,7 +46,7 @@ func (t *timing) compositorLead() time.Duration {
 		return lead
 	}
 	period := t.of.Period()
-	return min(t.cost.Lead(period)+t.unseen.Extra(), period)
+	return min(t.cost.Lead(period)+t.unseen.Extra, period)
 }
 
 // appLead returns how long before the latch to wake an app.

@@ -1,46 +1,54 @@
 package vsync
 
 import (
-	"math/rand/v2"
-	"slices"
 	"testing"
 	"time"
 )
 
 const framesInAnHour = 60 * 60 * 60
 
+// missesOf plays frames, of which one in every so many has a hidden need.
+func missesOf(b *Backoff, frames, every int, need time.Duration) (misses int) {
+	for n := range frames {
+		missed := n%every == 0 && b.Extra < need
+		if b.Observe(missed, period); missed {
+			misses++
+		}
+	}
+	return misses
+}
+
 func TestBackoffFindsAHiddenNeedAndLetsItGo(t *testing.T) {
-	for _, every := range []int{1, 50} {
+	for _, every := range []int{1, 50, 100, 200, 600} {
 		var b Backoff
-		hour := func(need time.Duration) (misses int) {
-			for n := range framesInAnHour {
-				missed := n%every == 0 && b.Extra() < need
-				if b.Observe(missed, period); missed {
-					misses++
-				}
-			}
-			return misses
+		first, second := missesOf(&b, framesInAnHour, every, 5*ms), missesOf(&b, framesInAnHour, every, 5*ms)
+		if first > 25 || second > 8 || b.Extra > 6*ms {
+			t.Errorf("a need in 1 frame of %d: %d misses in one hour and %d in the next, adding %v", every, first, second, b.Extra)
 		}
-		if first, second := hour(5*ms), hour(5*ms); first > 35 || second > 16 || b.kept > 6*ms {
-			t.Errorf("a need in 1 frame of %d: %d misses in one hour and %d in the next, adding %v", every, first, second, b.Extra())
-		}
-		if hour(0); b.Extra() != 0 {
-			t.Errorf("still adding %v", b.Extra())
+		if missesOf(&b, framesInAnHour, 1, 0); b.Extra != 0 || b.hold != 0 {
+			t.Errorf("an hour after the need has gone: %+v", b)
 		}
 	}
 }
 
-func TestAMissIsAnsweredAtOnceButChanceMissesDoNotAddUp(t *testing.T) {
-	var b Backoff
-	r, extras := rand.New(rand.NewPCG(1, 0)), make([]time.Duration, framesInAnHour)
-	for n := range extras {
-		missed := r.IntN(300) == 0
-		if b.Observe(missed, period); missed && b.Extra() == 0 {
-			t.Fatalf("nothing was added after the miss of frame %d", n)
+func TestABadSpellLeavesNothingBehind(t *testing.T) {
+	for _, need := range []time.Duration{0, 3 * ms} {
+		var b Backoff
+		missesOf(&b, framesInAnHour, 1, need)
+		before := b.Extra
+		missesOf(&b, 30, 1, 2*period)
+		if missesOf(&b, 6*shortestHold, 1, need); b.Extra > before {
+			t.Errorf("%v is added after the spell, and %v was before it", b.Extra, before)
 		}
-		extras[n] = b.Extra()
 	}
-	if slices.Sort(extras); extras[len(extras)/2] != 0 {
-		t.Errorf("half the frames have %v or more added", extras[len(extras)/2])
+}
+
+func TestRareMissesAreAnsweredAtOnceAndDoNotAddUp(t *testing.T) {
+	var b Backoff
+	for range 100 {
+		if b.Observe(true, period); b.Extra != backoffStep {
+			t.Fatalf("%v is added after a miss", b.Extra)
+		}
+		missesOf(&b, 2*trialFrames, 1, 0)
 	}
 }

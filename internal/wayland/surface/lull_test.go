@@ -126,33 +126,63 @@ func TestAPacedAppIsWokenOnceForEachFrame(t *testing.T) {
 	}
 }
 
-func TestTheServerSleepsThroughAVblankUnlessItMayFreeAnAwaitedBuffer(t *testing.T) {
-	for _, c := range []struct {
-		buffers        int
-		dmabuf, sleeps bool
-	}{{2, false, true}, {3, true, true}, {2, true, false}} {
-		a := newPacedApp(t, c.buffers, nil)
-		frames := func() (n uint64) {
-			a.Do(func() { n = a.Screens.All()[0].Stats().Frames })
-			return n
-		}
-		a.Do(func() {
-			for _, l := range a.Tree.Layers() {
-				if shown := l.Buffer(); shown != nil {
-					shown.DMABuf = c.dmabuf
-				}
+// sleepsThroughVblank draws a frame, after having what is on screen pass for dma-bufs if asked.
+func (a *pacedApp) sleepsThroughVblank(dmabuf bool, children ...*wlc.Surface) bool {
+	a.t.Helper()
+	frames := func() (n uint64) {
+		a.Do(func() { n = a.Screens.All()[0].Stats().Frames })
+		return n
+	}
+	a.Do(func() {
+		for _, l := range a.Tree.Layers() {
+			if shown := l.Buffer(); shown != nil {
+				shown.DMABuf = dmabuf
 			}
-		})
-		before := frames()
-		a.draw()
-		a.send()
-		if a.Advance(pacedPeriod - 2*tick); (frames() == before) != c.sleeps {
-			t.Errorf("%+v: %d flips were read before the app's wake-up", c, frames()-before)
 		}
-		if a.awaitCallback(); frames() != before+1 {
-			t.Errorf("%+v: %d frames were shown, want 1", c, frames()-before)
+	})
+	before := frames()
+	for _, child := range children {
+		a.attach(child)
+		child.Commit()
+	}
+	a.draw()
+	a.send()
+	a.Advance(pacedPeriod - 2*tick)
+	slept := frames() == before
+	if a.awaitCallback(); frames() != before+1 {
+		a.t.Errorf("%d frames were shown, want 1", frames()-before)
+	}
+	return slept
+}
+
+func TestTheServerSleepsThroughAVblankUnlessItMayFreeAnAwaitedBuffer(t *testing.T) {
+	if !newPacedApp(t, 3, nil).sleepsThroughVblank(true) {
+		t.Error("it woke for an app with a spare dma-buf")
+	}
+	a := newPacedApp(t, 2, nil)
+	if a.sleepsThroughVblank(true) {
+		t.Error("it slept while an app waited for a dma-buf")
+	}
+	if !a.sleepsThroughVblank(false) {
+		t.Error("it woke for shared memory, which no plane holds")
+	}
+
+	a = newPacedApp(t, 3, nil)
+	child, _ := a.child(a.window)
+	a.supply(child, 2)
+	for frame := range 3 {
+		if last := frame == 2; a.sleepsThroughVblank(true, child) && last {
+			t.Error("it slept while a subsurface waited for a dma-buf")
 		}
 	}
+}
+
+func TestADestroyedBufferIsNoSpare(t *testing.T) {
+	a := newPacedApp(t, 3, nil)
+	a.rings[a.window][1].Destroy()
+	a.c.Roundtrip()
+	a.draw()
+	a.wantWake("release")
 }
 
 // Such an app may draw its next frame at the release, and only commit at the callback.
