@@ -66,14 +66,20 @@ func (d *damage) reset() { *d = damage{rects: d.rects[:0]} }
 
 func (d *damage) add(rects []image.Rectangle) {
 	for _, r := range rects {
-		switch {
-		case r.Empty():
-		case len(d.rects) < maxDamageRects:
-			d.rects = append(d.rects, r)
-		default:
-			d.rects[maxDamageRects-1] = d.rects[maxDamageRects-1].Union(r)
-		}
+		d.rects = AppendDamage(d.rects, r)
 	}
+}
+
+// AppendDamage adds r to a list of damage. Once the list is full, its last rectangle takes in the rest.
+func AppendDamage(rects []image.Rectangle, r image.Rectangle) []image.Rectangle {
+	switch {
+	case r.Empty():
+	case len(rects) < maxDamageRects:
+		rects = append(rects, r)
+	default:
+		rects[maxDamageRects-1] = rects[maxDamageRects-1].Union(r)
+	}
+	return rects
 }
 
 func (d *damage) merge(other *damage) {

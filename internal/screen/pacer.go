@@ -56,13 +56,7 @@ func (p *Pacer) Request(stack layer.Stack) {
 }
 
 // Adaptive reports whether the event awaited is timed by the client's own drawing.
-func (p *Pacer) Adaptive() bool {
-	if p.waitingIn == nil {
-		return false
-	}
-	_, _, fixed := p.waitingIn.screen.frames.fixedLeads()
-	return !fixed
-}
+func (p *Pacer) Adaptive() bool { return p.waitingIn != nil && p.waitingIn.screen.frames.adaptive() }
 
 // Drew says that the frame which the last event called for is here, fences and all.
 func (p *Pacer) Drew() {

@@ -125,7 +125,7 @@ func (f *scheduler) plan() {
 // vblank whose latches have taken no buffer.
 func (f *scheduler) mayLatchAgain() bool {
 	s := f.screen
-	if _, _, fixed := f.fixedLeads(); fixed || f.latched == len(f.batches) || len(f.batches[f.latched-1].Buffers) > 0 {
+	if !f.adaptive() || f.latched == len(f.batches) || len(f.batches[f.latched-1].Buffers) > 0 {
 		return false
 	}
 	if !f.latches() || f.target.Sub(s.set.Loop.Now()) < vsync.Least(f.compositorLead(), s.Period()) {
@@ -141,8 +141,7 @@ func (f *scheduler) mayLatchAgain() bool {
 // woken for it has drawn. Sleeping until then would only cost a wake-up.
 func (f *scheduler) nothingToWaitFor() bool {
 	s := f.screen
-	_, _, fixed := f.fixedLeads()
-	return !fixed && f.wake.Sub(s.set.Loop.Now()) < s.Period()/2 && s.pacers.allDrew(f.target)
+	return f.adaptive() && f.wake.Sub(s.set.Loop.Now()) < s.Period()/2 && s.pacers.allDrew(f.target)
 }
 
 // due returns the earliest present time, from soonest on, of a frame that is needed.

@@ -40,6 +40,12 @@ func (t *timing) fixedLeads() (app, compositor time.Duration, ok bool) {
 	return period, period / 4, !t.of.set.measured
 }
 
+// adaptive reports whether the leads are measured.
+func (t *timing) adaptive() bool {
+	_, _, fixed := t.fixedLeads()
+	return !fixed
+}
+
 // compositorLead returns how long before a vblank to latch.
 func (t *timing) compositorLead() time.Duration {
 	if _, lead, ok := t.fixedLeads(); ok {

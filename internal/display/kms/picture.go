@@ -37,10 +37,8 @@ type part struct {
 	known  bool
 }
 
-// unchangedFrom reports whether the plane can be left as it is. It accepts nil.
-func (p *part) unchangedFrom(old *part) bool {
-	return old != nil && old.View == p.View && old.fb == p.fb && p.known && len(p.damage) == 0
-}
+// unchangedFrom reports whether p has the same framebuffer and pixels as old.
+func (p *part) unchangedFrom(old *part) bool { return old.fb == p.fb && p.known && len(p.damage) == 0 }
 
 // damageLast sets the damage of the part that was added last.
 func (p *picture) damageLast(damage []image.Rectangle) {

@@ -37,16 +37,7 @@ func (p *pending) setBuffer(b *buffer.Buffer) {
 // damage is a short list of rectangles that covers all that were added.
 type damage []image.Rectangle
 
-func (d *damage) add(r image.Rectangle) {
-	const maxRects = 32
-	switch {
-	case r.Empty():
-	case len(*d) < maxRects:
-		*d = append(*d, r)
-	default:
-		(*d)[maxRects-1] = (*d)[maxRects-1].Union(r)
-	}
-}
+func (d *damage) add(r image.Rectangle) { *d = layer.AppendDamage(*d, r) }
 
 // requests serves wl_surface, and keeps those methods out of Surface's own.
 type requests struct{ s *Surface }
